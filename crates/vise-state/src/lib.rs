@@ -1,0 +1,3 @@
+//! The session, its stored record and the store traits.
+
+pub mod store;
