@@ -1,0 +1,149 @@
+#![doc = include_str!("../README.md")]
+
+mod database;
+mod envelope;
+mod folder;
+mod group;
+mod sweep;
+mod writer;
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use vise_state::store::{
+    Acquired, BatchOptions, BatchOutcome, Lease, LeaseStore, Revision, Store, StoreError,
+    StoreFuture, Stored, check_batch, check_id, check_record,
+};
+
+use database::Database;
+use writer::Writer;
+
+/// A session store in a folder on this machine.
+pub struct SledStore {
+    writer: Writer,
+    database: Arc<Database>,
+}
+
+impl SledStore {
+    /// Opens the store in the folder `path`, creating it if it is missing or empty.
+    ///
+    /// Fails with [`StoreError::Held`] if it is open elsewhere, and with [`StoreError::Config`] if
+    /// the folder holds anything else.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, StoreError> {
+        let database = Arc::new(Database::open(path.as_ref())?);
+        let writer = Writer::spawn(Arc::clone(&database))?;
+        Ok(Self { writer, database })
+    }
+}
+
+impl fmt::Debug for SledStore {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "SledStore({:?})", self.database.path)
+    }
+}
+
+impl Store for SledStore {
+    fn load(&self, id: &str) -> Result<Option<Stored>, StoreError> {
+        check_id(id)?;
+        self.database.load(id)
+    }
+
+    fn save(
+        &self,
+        id: &str,
+        expected: Option<Revision>,
+        record: Vec<u8>,
+    ) -> Result<Revision, StoreError> {
+        check_id(id)?;
+        check_record(&record)?;
+        let id = id.to_owned();
+        self.writer
+            .write_blocking(move |group| group.save(&id, expected, &record))
+    }
+
+    fn delete(&self, id: &str) -> Result<bool, StoreError> {
+        check_id(id)?;
+        let id = id.to_owned();
+        self.writer.write_blocking(move |group| group.delete(&id))
+    }
+
+    fn scan(
+        &self,
+        visit: &mut dyn FnMut(&str, &[u8]) -> ControlFlow<()>,
+    ) -> Result<(), StoreError> {
+        self.database.scan(visit)
+    }
+
+    fn set_aside(&self, id: &str) -> Result<bool, StoreError> {
+        check_id(id)?;
+        let id = id.to_owned();
+        self.writer
+            .write_blocking(move |group| group.set_aside(&id))
+    }
+
+    fn scan_aside(
+        &self,
+        visit: &mut dyn FnMut(&str, &[u8]) -> ControlFlow<()>,
+    ) -> Result<(), StoreError> {
+        self.database.scan_aside(visit)
+    }
+
+    fn save_batch(
+        &self,
+        records: Vec<(String, Vec<u8>)>,
+        options: BatchOptions,
+    ) -> Result<Vec<BatchOutcome>, StoreError> {
+        check_batch(&records)?;
+        self.writer.write_blocking(move |group| {
+            records
+                .iter()
+                .map(|(id, record)| group.import(id, record, options))
+                .collect()
+        })
+    }
+}
+
+impl LeaseStore for SledStore {
+    fn acquire<'a>(&'a self, id: &'a str, ttl: Duration) -> StoreFuture<'a, Acquired> {
+        Box::pin(async move {
+            check_id(id)?;
+            let Some(token) = self.database.locks().lease(id, ttl) else {
+                return Ok(Acquired::Busy);
+            };
+            let stored = self.database.load(id).inspect_err(|_| {
+                self.database.locks().leases.give_up(id, token);
+            })?;
+            Ok(Acquired::granted(id, token, stored))
+        })
+    }
+
+    fn commit<'a>(
+        &'a self,
+        lease: &'a Lease,
+        record: Vec<u8>,
+        retention: Option<Duration>,
+    ) -> StoreFuture<'a, Revision> {
+        Box::pin(async move {
+            check_record(&record)?;
+            let lease = lease.clone();
+            self.writer
+                .write(move |group| group.commit(&lease, &record, retention))
+                .await
+        })
+    }
+
+    fn release<'a>(&'a self, lease: &'a Lease) -> StoreFuture<'a, ()> {
+        Box::pin(async move {
+            let mut locks = self.database.locks();
+            locks.leases.give_up(lease.id(), lease.token());
+            Ok(())
+        })
+    }
+
+    fn ping(&self) -> StoreFuture<'_, ()> {
+        Box::pin(self.writer.write(|_| Ok(())))
+    }
+}
