@@ -1,0 +1,19 @@
+#![doc = include_str!("../README.md")]
+
+mod assemble;
+mod diagnostic;
+mod disassemble;
+mod flags;
+mod mnemonic;
+mod operands;
+mod render;
+mod reversed;
+mod source;
+mod statement;
+mod token;
+mod wording;
+
+pub use assemble::{Assembly, assemble};
+pub use diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
+pub use disassemble::{Disassembly, DisassemblyWarning, disassemble};
+pub use flags::FlagNames;
