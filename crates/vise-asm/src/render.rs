@@ -7,13 +7,14 @@ use vise_bytecode::is_unprintable;
 
 use crate::{Diagnostic, source::line_length};
 
-/// The most characters shown before, in and after the span, each.
-const MAX_EXCERPT_CHARS: usize = 60;
+/// A line is not shown if its fault lies past this column.
+const MAX_SHOWN_COLUMN: u32 = 600;
 
-/// Wider than any excerpt, so that the renderer cuts nothing more.
+/// The most characters shown of the span, and of what follows it.
+const MAX_PART_CHARS: usize = 80;
+
+/// Wider than any line shown. The renderer's own cutting misjudges wide characters.
 const UNLIMITED_WIDTH: usize = 10_000;
-
-const CUT: &str = "...";
 
 impl Diagnostic {
     /// The report in the style of rustc, with no last newline: the message, `file:line:column`,
@@ -26,18 +27,23 @@ impl Diagnostic {
         } else {
             Level::WARNING
         };
-        let origin = Origin::path(file.chars().map(printable).collect::<String>())
-            .line(self.line() as usize)
-            .char_column(self.column() as usize);
-        let snippet = self.excerpt(source).map(|(text, span)| {
-            Snippet::source(text)
-                .line_start(self.line() as usize)
-                .annotation(AnnotationKind::Primary.span(span))
-        });
-        let report = Group::with_title(level.primary_title(self.message()))
-            .element(origin)
-            .elements(snippet)
-            .elements(self.help().map(|help| Level::HELP.message(help)));
+        let file = printable(file);
+        let line = self.line() as usize;
+        let report = Group::with_title(level.primary_title(self.message()));
+        let report = match self.marked_line(source) {
+            Some((text, span)) => report.element(
+                Snippet::source(text)
+                    .path(file)
+                    .line_start(line)
+                    .annotation(AnnotationKind::Primary.span(span)),
+            ),
+            None => report.element(
+                Origin::path(file)
+                    .line(line)
+                    .char_column(self.column() as usize),
+            ),
+        };
+        let report = report.elements(self.help().map(|help| Level::HELP.message(help)));
         let renderer = if colour {
             Renderer::styled()
         } else {
@@ -46,39 +52,36 @@ impl Diagnostic {
         renderer.term_width(UNLIMITED_WIDTH).render(&[report])
     }
 
-    /// The printable part of the line around the span, and the span within that part.
-    fn excerpt(&self, source: &str) -> Option<(String, Range<usize>)> {
+    /// The source line made printable, and the span within it. `None` if it cannot be shown.
+    fn marked_line(&self, source: &str) -> Option<(String, Range<usize>)> {
+        if self.column() > MAX_SHOWN_COLUMN {
+            return None;
+        }
         let span = self.span();
-        let before = source.get(self.line_offset()..span.start)?;
         let after = source.get(span.end..)?;
 
-        let mut text = tail(before);
+        let mut text = printable(source.get(self.line_offset()..span.start)?);
         let start = text.len();
-        text += &head(source.get(span)?);
+        text += &shortened(source.get(span)?);
         let end = text.len();
-        text += &head(&after[..line_length(after)]);
+        text += &shortened(&after[..line_length(after)]);
         Some((text, start..end))
     }
 }
 
-fn head(text: &str) -> String {
-    let mut characters = text.chars().map(printable);
-    let head: String = characters.by_ref().take(MAX_EXCERPT_CHARS).collect();
-    head + characters.next().map_or("", |_| CUT)
+fn shortened(text: &str) -> String {
+    match text.char_indices().nth(MAX_PART_CHARS) {
+        Some((cut, _)) => printable(&text[..cut]) + "...",
+        None => printable(text),
+    }
 }
 
-fn tail(text: &str) -> String {
-    let skipped = text.chars().count().saturating_sub(MAX_EXCERPT_CHARS);
-    let cut = if skipped > 0 { CUT } else { "" };
-    cut.chars()
-        .chain(text.chars().skip(skipped).map(printable))
-        .collect()
-}
-
-fn printable(character: char) -> char {
-    match character {
+/// Replaces character for character, so that columns stay right.
+fn printable(text: &str) -> String {
+    let replace = |character| match character {
         '\t' => ' ',
         _ if is_unprintable(character) => char::REPLACEMENT_CHARACTER,
         _ => character,
-    }
+    };
+    text.chars().map(replace).collect()
 }
