@@ -1,3 +1,20 @@
-//! The session, its stored record and the store traits.
+#![doc = include_str!("../README.md")]
 
+mod data;
+mod dialog;
+mod flags;
+mod language;
+mod phone_call;
+mod record;
+mod session;
 pub mod store;
+mod view;
+
+pub use data::{Data, DataFull};
+pub use dialog::{Dialog, NodeId, Notice, Pending, Position, Showing, SymbolId, Value};
+pub use flags::Flags;
+pub use language::{Language, UnknownLanguage};
+pub use phone_call::PhoneCall;
+pub use record::{Names, Record, RecordError, StoredValue};
+pub use session::Session;
+pub use view::{EntryId, View};

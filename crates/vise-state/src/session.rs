@@ -1,0 +1,44 @@
+use crate::store::Revision;
+use crate::{Data, Dialog, Flags, Language, PhoneCall};
+
+/// All that is kept for one subscriber.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Session {
+    id: String,
+    /// The VM's flags, which last one turn, and the application's, which last as long as the session.
+    pub flags: Flags,
+    /// The language that a handler chose. `None` leaves it to the application's settings.
+    pub language: Option<Language>,
+    /// What handlers keep for this subscriber.
+    pub data: Data,
+    /// The dialog, open or not.
+    pub dialog: Dialog,
+    /// How many turns have been completed, over all dialogs.
+    pub turns: u64,
+    /// The front end's notes on the latest call.
+    pub call: Option<Box<PhoneCall>>,
+    /// The revision that this session was loaded at or last saved as. Not part of the record.
+    pub revision: Option<Revision>,
+}
+
+impl Session {
+    /// The session of a subscriber who has never dialled. The id is usually the phone number.
+    pub fn new(id: impl Into<String>) -> Self {
+        Self {
+            id: id.into(),
+            flags: Flags::default(),
+            language: None,
+            data: Data::default(),
+            dialog: Dialog::default(),
+            turns: 0,
+            call: None,
+            revision: None,
+        }
+    }
+
+    /// The id under which the session is stored.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+}
