@@ -1,0 +1,14 @@
+#![doc = include_str!("../README.md")]
+
+mod content;
+mod draw;
+pub mod gsm;
+mod layout;
+mod paging;
+mod size;
+mod template;
+
+pub use content::{Content, ErrorLine, Value};
+pub use layout::{Layout, Page, RenderError};
+pub use size::{Encoding, Unit, UnknownUnit, Usage};
+pub use template::{Placeholder, Template, TemplateError};
