@@ -1,0 +1,104 @@
+//! Moves: those that instructions ask for, and those that the VM makes by itself.
+
+use vise_state::{Dialog, Flags, NodeId, Notice, Position, Session, Showing};
+
+use super::{Flow, State, Vm};
+use crate::{Destination, FaultKind};
+
+impl Vm<'_> {
+    /// Changes the stack, appends the current node's code, and clears the view.
+    pub(super) fn go(&mut self, session: &mut Session, destination: Destination) -> Flow {
+        let dialog = &mut session.dialog;
+        match destination {
+            Destination::Node(node) if self.program.ops(node).is_none() => {
+                return Err(Box::new(FaultKind::MissingNode(
+                    self.program.node_name(node).to_owned(),
+                )));
+            }
+            Destination::Node(_) if dialog.stack.len() >= Dialog::MAX_FRAMES => {
+                return Err(Box::new(FaultKind::TooDeep));
+            }
+            Destination::Node(node) => {
+                dialog.stack.push(node);
+                dialog.page = 0;
+            }
+            Destination::Up if dialog.stack.len() <= 1 => {
+                return Err(Box::new(FaultKind::UpFromTop));
+            }
+            Destination::Up => keep_frames(dialog, dialog.stack.len() - 1),
+            Destination::Top => keep_frames(dialog, 1),
+            Destination::Same => {}
+            Destination::Next => dialog.page = dialog.page.saturating_add(1),
+            Destination::Previous => dialog.page = dialog.page.saturating_sub(1),
+        }
+        if let Some(node) = dialog.node()
+            && self.program.ops(node).is_some_and(|ops| !ops.is_empty())
+        {
+            dialog.pending.push(Position { node, index: 0 });
+        }
+        dialog.view.clear();
+        session.flags.set(Flags::READIN, false);
+        self.last_screen = None;
+        Ok(())
+    }
+
+    pub(super) fn dial(&mut self, session: &mut Session) -> Flow {
+        self.state = State::Starting;
+        self.go(session, Destination::Node(self.program.root))
+    }
+
+    #[cold]
+    pub(super) fn croak(&mut self, session: &mut Session) -> Flow {
+        session.dialog.end();
+        session.flags = Flags::default();
+        self.input = "";
+        self.go(session, Destination::Node(self.program.root))
+    }
+
+    /// No code is pending: the dialog's end, or input that nothing took.
+    pub(super) fn run_out(&mut self, session: &mut Session) -> Flow {
+        if session.flags.get(Flags::READIN) {
+            let dialog = &mut session.dialog;
+            dialog.notice = Some(Notice::InvalidInput);
+            if let Some(catch) = self.usable_catch(dialog) {
+                return self.go(session, Destination::Node(catch));
+            }
+            match self.last_screen.take() {
+                Some(screen) => (dialog.pending, dialog.view) = screen,
+                None => dialog.showing = Showing::NoticeAlone,
+            }
+        }
+        self.state = State::Showing;
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn recover_from_failure(&mut self, session: &mut Session) -> Flow {
+        session.dialog.pending.clear();
+        if let Some(catch) = self.usable_catch(&session.dialog) {
+            self.state = State::Running;
+            return self.go(session, Destination::Node(catch));
+        }
+        session.dialog.showing = Showing::NoticeAlone;
+        self.state = State::Showing;
+        Ok(())
+    }
+
+    fn usable_catch(&self, dialog: &Dialog) -> Option<NodeId> {
+        self.program
+            .catch
+            .filter(|catch| dialog.node() != Some(*catch))
+    }
+}
+
+/// Pops frames down to `count`, and frees their values.
+#[inline]
+fn keep_frames(dialog: &mut Dialog, count: usize) {
+    dialog.stack.truncate(count);
+    while dialog
+        .values
+        .pop_if(|value| value.frame as usize >= count)
+        .is_some()
+    {}
+    dialog.page = 0;
+}
