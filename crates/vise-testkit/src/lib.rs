@@ -1,0 +1,17 @@
+#![doc = include_str!("../README.md")]
+
+mod certificates;
+mod cluster;
+mod port;
+mod postgres;
+mod process;
+mod proxy;
+mod redis;
+
+pub use cluster::RedisCluster;
+pub use postgres::Postgres;
+pub use proxy::Proxy;
+pub use redis::Redis;
+
+/// The password of the servers that are started `secured`.
+pub const PASSWORD: &str = "correct-horse";
