@@ -164,7 +164,7 @@ impl Add for Cost {
         Self {
             narrow: self.narrow.saturating_add(other.narrow),
             wide: self.wide.saturating_add(other.wide),
-            needs_wide: self.needs_wide | other.needs_wide,
+            needs_wide: self.needs_wide || other.needs_wide,
         }
     }
 }

@@ -159,7 +159,11 @@ impl Linker {
 
     fn destination(&mut self, target: &Target) -> Destination {
         match target {
-            Target::Node(name) => Destination::Node(NodeId(self.nodes.intern(name))),
+            Target::Node(name) => match Target::from(name.clone()) {
+                Target::Node(_) => Destination::Node(NodeId(self.nodes.intern(name))),
+                // A node named `_` has the bytecode of `_`, so it must run as that.
+                relative => self.destination(&relative),
+            },
             Target::Up => Destination::Up,
             Target::Top => Destination::Top,
             Target::Same => Destination::Same,

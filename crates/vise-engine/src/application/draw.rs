@@ -1,0 +1,131 @@
+//! From a dialog's state to what the renderer takes.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+use vise_render::{Content, ErrorLine, Page, RenderError, Template, Value};
+use vise_state::{Dialog, EntryId, Language, Notice, Showing};
+
+use super::Application;
+
+static NO_TEMPLATE: Template = Template::empty();
+
+/// What stands around the input in the invalid-input line.
+const QUOTES: (&str, &str) = (": '", "'");
+
+impl Application {
+    /// Draws the page that a dialog describes. The input, if given, is quoted in an invalid-input line.
+    #[inline]
+    pub fn draw(
+        &self,
+        dialog: &Dialog,
+        language: Option<Language>,
+        input: Option<&str>,
+    ) -> Result<Page, RenderError> {
+        let error = dialog
+            .notice
+            .map(|notice| self.error_line(notice, language, input));
+        let mut content = Content::new(&NO_TEMPLATE);
+        content.error = error
+            .as_ref()
+            .map(|(summary, detail)| ErrorLine::new(summary, detail));
+        content.is_last = dialog.pending.first().is_none();
+        [content.next, content.previous] = self.default_browse_entries(language);
+        match &dialog.showing {
+            Showing::Node => return self.draw_node(dialog, language, content),
+            Showing::NodeIfDrawable => match self.draw_node(dialog, language, content) {
+                Ok(page) => return Ok(page),
+                Err(_) => content.error = None,
+            },
+            Showing::Farewell(text) => content.closing = Some(text),
+            _ => {}
+        }
+        self.settings.layout.render(&content, dialog.page)
+    }
+
+    #[inline]
+    fn draw_node(
+        &self,
+        dialog: &Dialog,
+        language: Option<Language>,
+        content: Content<'_>,
+    ) -> Result<Page, RenderError> {
+        let view = &dialog.view;
+        let compiled = dialog
+            .node()
+            .and_then(|node| self.nodes.get(node.0 as usize)?.templates.get(language));
+        let (template, symbols) = compiled.map_or((&NO_TEMPLATE, &[][..]), |found| {
+            (&found.template, &found.symbols)
+        });
+
+        // The renderer names the first placeholder that is left without a value.
+        let mut values = SmallVec::<[Value<'_>; 8]>::new();
+        for symbol in symbols {
+            let exposed = symbol.filter(|symbol| view.exposed().contains(symbol));
+            let Some(value) = exposed.and_then(|symbol| dialog.value(symbol)) else {
+                break;
+            };
+            values.push(if value.size == 0 {
+                Value::sink(&value.text)
+            } else {
+                Value::whole(&value.text)
+            });
+        }
+        let mut menu = SmallVec::<[&str; 8]>::new();
+        for entry in view.menu() {
+            menu.push(self.entry_text(*entry, language));
+        }
+
+        let mut content = content;
+        content.template = template;
+        content.values = &values;
+        content.menu = &menu;
+        content.menu_is_sink = view.menu_is_sink;
+        if content.is_last {
+            let slot = |symbol| symbols.iter().position(|named| *named == Some(symbol));
+            let unshown = view
+                .last_loaded
+                .filter(|symbol| !slot(*symbol).is_some_and(|at| template.shows(at, &values)));
+            content.closing = unshown
+                .and_then(|symbol| dialog.value(symbol))
+                .map(|value| value.text.as_str());
+        } else {
+            let text_of = |entry: EntryId| self.entry_text(entry, language);
+            content.next = view.next.map_or(content.next, text_of);
+            content.previous = view.previous.map_or(content.previous, text_of);
+        }
+        self.settings.layout.render(&content, dialog.page)
+    }
+
+    /// The summary and the detail of an error line.
+    #[cold]
+    fn error_line(
+        &self,
+        notice: Notice,
+        language: Option<Language>,
+        input: Option<&str>,
+    ) -> (&str, String) {
+        let text = |label, built_in| {
+            self.label(label, language)
+                .map_or(built_in, |source| source.text.as_str())
+        };
+        if let Notice::Failure { symbol, status } = notice {
+            return (
+                text("_error", "error"),
+                format!(" {}:{status}", self.program.symbol_name(symbol)),
+            );
+        }
+        let quoted = input
+            .filter(|_| notice == Notice::InvalidInput)
+            .map(|input| [QUOTES.0, input, QUOTES.1].concat());
+        (
+            text("_invalid_input", "invalid input"),
+            quoted.unwrap_or_default(),
+        )
+    }
+
+    /// Where the input is, within the detail of an invalid-input line.
+    pub(crate) fn quoted_part(detail: Range<usize>) -> Range<usize> {
+        detail.start + QUOTES.0.len()..detail.end.saturating_sub(QUOTES.1.len())
+    }
+}

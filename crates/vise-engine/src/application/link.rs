@@ -1,0 +1,108 @@
+//! Joins an application's parts, so that a turn parses nothing and looks up no name.
+
+use std::collections::BTreeSet;
+
+use vise_state::Language;
+use vise_vm::Program;
+
+use super::{Application, ApplicationBuilder, CompiledTemplate, Localized, Node};
+use crate::{BuildError, Problem};
+
+impl ApplicationBuilder {
+    /// Links the application. A missing node or handler is no error here, but a fault when it is reached.
+    pub fn build(mut self) -> Result<Application, BuildError> {
+        let code = self
+            .code
+            .iter_mut()
+            .map(|(name, (instructions, _))| (name.clone(), std::mem::take(instructions)));
+        let linked = Program::link(code, self.settings.vm_options());
+        let program = match linked {
+            Ok(program) if !self.problems.iter().any(|problem| problem.is_error) => program,
+            failed => {
+                self.problems
+                    .extend(failed.err().map(|error| Problem::error(error.to_string())));
+                return Err(self.problems.into());
+            }
+        };
+        let languages = self.languages();
+        let nodes = program
+            .nodes()
+            .map(|node| self.link_node(program.node_name(node), &program))
+            .collect();
+        let entries = program.entries().iter();
+        Ok(Application {
+            nodes,
+            entries: entries
+                .map(|entry| {
+                    self.entry(program.selector(entry.selector), &entry.label, &entry.label)
+                })
+                .collect(),
+            default_next: self.entry(&self.settings.next, "_next", "Next"),
+            default_previous: self.entry(&self.settings.previous, "_previous", "Previous"),
+            program,
+            languages,
+            settings: self.settings,
+            flag_names: self.flag_names,
+            labels: self.labels,
+            contents: self.contents,
+            catalogues: self.catalogues,
+            warnings: self.problems,
+        })
+    }
+
+    fn link_node(&mut self, name: &str, program: &Program) -> Node {
+        let mut templates = self.templates.remove(name).unwrap_or_default();
+        let translated = templates
+            .translations
+            .iter_mut()
+            .map(|(_, compiled)| compiled);
+        for CompiledTemplate {
+            template, symbols, ..
+        } in templates.plain.iter_mut().chain(translated)
+        {
+            *symbols = template
+                .placeholders()
+                .iter()
+                .map(|placeholder| program.symbol(&placeholder.name))
+                .collect();
+        }
+        let origin = self
+            .code
+            .remove(name)
+            .map(|(_, origin)| origin)
+            .unwrap_or_default();
+        Node {
+            name: name.into(),
+            origin,
+            templates,
+        }
+    }
+
+    /// A menu entry as it is shown in each language.
+    fn entry(&self, selector: &str, label: &str, fallback: &str) -> Localized<String> {
+        let join = |text: &str| [selector, &self.settings.separator, text].concat();
+        let texts = self.labels.get(label);
+        let plain = texts
+            .and_then(|texts| texts.plain.as_ref())
+            .map_or(fallback, |source| &source.text);
+        let translations = texts.into_iter().flat_map(|texts| &texts.translations);
+        Localized {
+            plain: Some(join(plain)),
+            translations: translations
+                .map(|(language, source)| (*language, join(&source.text)))
+                .collect(),
+        }
+    }
+
+    fn languages(&self) -> Vec<Language> {
+        let mut languages: BTreeSet<Language> = self.catalogues.keys().copied().collect();
+        languages.extend(self.templates.values().flat_map(Localized::languages));
+        languages.extend(
+            self.labels
+                .values()
+                .chain(self.contents.values())
+                .flat_map(Localized::languages),
+        );
+        languages.into_iter().collect()
+    }
+}

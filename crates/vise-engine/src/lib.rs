@@ -1,0 +1,31 @@
+#![doc = include_str!("../README.md")]
+
+mod application;
+mod call;
+mod development;
+mod engine;
+mod error;
+mod handler;
+mod observer;
+mod problem;
+mod settings;
+mod source;
+mod turn;
+
+pub use application::{Application, ApplicationBuilder};
+pub use call::Call;
+pub use engine::Engine;
+pub use error::{Error, Fault, FaultKind};
+pub use handler::{Answer, Failure, Flag, Handler, HandlerFuture, Outcome, Reply};
+pub use observer::Observer;
+pub use problem::{BuildError, Problem};
+pub use settings::{FlagDeclaration, Settings};
+pub use source::{Location, Source};
+pub use turn::{Screen, Turn};
+
+#[doc(no_inline)]
+pub use vise_render::{Layout, Unit};
+#[doc(no_inline)]
+pub use vise_state::store::{MemoryStore, Store};
+#[doc(no_inline)]
+pub use vise_state::{Flags, Language, Position, Session};

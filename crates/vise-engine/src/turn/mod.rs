@@ -1,0 +1,159 @@
+mod resolve;
+mod screen;
+
+pub use screen::Screen;
+
+use vise_state::{Position, Session, SymbolId};
+use vise_vm::{Program, Vm, Yield};
+
+use crate::{Answer, Engine, Fault, FaultKind, Observer};
+
+/// A turn that has begun. If it is dropped before its end, as on a timeout, the dialog is over,
+/// and what handlers have done to flags, language and data stays.
+#[must_use = "a turn does nothing until it is run"]
+pub struct Turn<'a> {
+    engine: &'a Engine,
+    session: &'a mut Session,
+    vm: Vm<'a>,
+    observer: Option<&'a mut dyn Observer>,
+    calls: u32,
+    /// The instruction whose handler is running, while an observer waits to hear that it is done.
+    unfinished: Option<Position>,
+}
+
+impl<'a> Turn<'a> {
+    #[inline]
+    pub(crate) fn new(engine: &'a Engine, session: &'a mut Session, input: &'a str) -> Self {
+        let mut vm = Vm::start(engine.application().program(), session, input);
+        if engine.handler_of(Program::FIRST).is_some() {
+            vm.call_first();
+        }
+        Self {
+            engine,
+            session,
+            vm,
+            observer: None,
+            calls: 0,
+            unfinished: None,
+        }
+    }
+
+    /// Lets an observer watch.
+    pub fn observe(mut self, observer: &'a mut dyn Observer) -> Self {
+        self.observer = Some(observer);
+        self
+    }
+
+    /// Runs the turn on this thread, which waits for any async handler.
+    #[inline]
+    pub fn run(mut self) -> Result<Screen, Fault> {
+        while let Some(symbol) = self.next_call()? {
+            let outcome = self.ask(symbol).map(|answer| match answer {
+                Answer::Now(outcome) => outcome,
+                Answer::Later(outcome) => pollster::block_on(outcome),
+            });
+            self.settle(symbol, outcome)?;
+        }
+        self.finish()
+    }
+
+    /// Runs the turn, awaiting async handlers. Any runtime will do.
+    pub async fn run_async(mut self) -> Result<Screen, Fault> {
+        while let Some(symbol) = self.next_call()? {
+            let outcome = match self.ask(symbol) {
+                Some(Answer::Now(outcome)) => Some(outcome),
+                Some(Answer::Later(outcome)) => Some(outcome.await),
+                None => None,
+            };
+            self.settle(symbol, outcome)?;
+        }
+        self.finish()
+    }
+
+    /// Runs code up to the next symbol that needs resolving, or to the screen.
+    #[inline]
+    fn next_call(&mut self) -> Result<Option<SymbolId>, Fault> {
+        let is_watched = self
+            .observer
+            .as_ref()
+            .is_some_and(|observer| observer.watches_instructions());
+        match if is_watched {
+            self.run_watched()
+        } else {
+            self.vm.run(self.session)
+        } {
+            Ok(Yield::Call(symbol)) => Ok(Some(symbol)),
+            Ok(Yield::Show) => Ok(None),
+            Err(fault) => {
+                let kind = FaultKind::Code(fault.kind);
+                Err(Fault::new(
+                    self.engine.application(),
+                    kind,
+                    fault.node,
+                    fault.position,
+                ))
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn run_watched(&mut self) -> Result<Yield, vise_vm::Fault> {
+        loop {
+            self.report_finished();
+            self.unfinished = self.vm.upcoming(self.session);
+            if let (Some(observer), Some(position)) = (&mut self.observer, self.unfinished) {
+                observer.before(position, self.session);
+            }
+            match self.vm.step(self.session)? {
+                Some(Yield::Show) => {
+                    self.report_finished();
+                    return Ok(Yield::Show);
+                }
+                Some(call) => return Ok(call),
+                None => {}
+            }
+        }
+    }
+
+    fn report_finished(&mut self) {
+        if let (Some(observer), Some(position)) = (&mut self.observer, self.unfinished.take()) {
+            observer.after(position, self.session);
+        }
+    }
+
+    #[inline]
+    fn finish(&mut self) -> Result<Screen, Fault> {
+        match Screen::draw(
+            self.engine.application(),
+            self.session,
+            Some(self.vm.input()),
+        ) {
+            Ok(screen) => {
+                self.vm.shown(self.session, screen.page, screen.has_next);
+                Ok(screen)
+            }
+            Err(error) => Err(self.fault(FaultKind::Screen(error))),
+        }
+    }
+
+    #[cold]
+    fn fault(&mut self, kind: FaultKind) -> Fault {
+        let dialog = &mut self.session.dialog;
+        let fault = Fault::new(
+            self.engine.application(),
+            kind,
+            dialog.node(),
+            self.vm.position(),
+        );
+        dialog.end();
+        fault
+    }
+}
+
+/// However a turn ends, it is counted, so that the next one has idempotency keys of its own.
+impl Drop for Turn<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.session.turns = self.session.turns.wrapping_add(1);
+    }
+}
