@@ -1,6 +1,12 @@
+use std::collections::HashSet;
 use std::time::Duration;
 
-use super::{Store, StoreError, check_batch};
+use super::{MAX_RECORD_BYTES, Store, StoreError, check_batch};
+
+/// The most records in one part of a batch that [`split_batch`] has split.
+pub const MAX_BATCH_PART: usize = 1000;
+
+type Batch = [(String, Vec<u8>)];
 
 /// How [`Store::save_batch`] writes. By default it keeps the sessions that exist.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,6 +44,24 @@ pub enum BatchOutcome {
     Busy,
 }
 
+/// Checks a batch and splits it, in order, into parts that a server can take in one request: each
+/// has no id twice, at most [`MAX_BATCH_PART`] records, and at most [`MAX_RECORD_BYTES`] in all.
+pub fn split_batch(records: &Batch) -> Result<Vec<&Batch>, StoreError> {
+    check_batch(records)?;
+    let (mut parts, mut rest) = (Vec::new(), records);
+    while !rest.is_empty() {
+        let (mut ids, mut bytes) = (HashSet::new(), 0);
+        let fitting = rest.iter().take(MAX_BATCH_PART).take_while(|(id, record)| {
+            bytes += record.len();
+            bytes <= MAX_RECORD_BYTES && ids.insert(id)
+        });
+        let (part, later) = rest.split_at(fitting.count());
+        parts.push(part);
+        rest = later;
+    }
+    Ok(parts)
+}
+
 pub(super) fn save_one_by_one<S: Store + ?Sized>(
     store: &S,
     records: Vec<(String, Vec<u8>)>,
@@ -61,4 +85,27 @@ pub(super) fn save_one_by_one<S: Store + ?Sized>(
         }
     };
     records.into_iter().map(save).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn part_lengths(records: impl IntoIterator<Item = (usize, usize)>) -> Vec<usize> {
+        let record = |(id, bytes): (usize, usize)| (id.to_string(), vec![0; bytes]);
+        let batch: Vec<_> = records.into_iter().map(record).collect();
+        let parts = split_batch(&batch).unwrap();
+        parts.iter().map(|part| part.len()).collect()
+    }
+
+    #[test]
+    fn a_part_ends_at_a_repeated_id_or_a_limit() {
+        assert_eq!(part_lengths([(1, 1), (2, 1), (1, 1)]), [2, 1]);
+        assert_eq!(
+            part_lengths([(1, MAX_RECORD_BYTES), (2, 1), (3, 1)]),
+            [1, 2]
+        );
+        let many = (0..=MAX_BATCH_PART).map(|id| (id, 1));
+        assert_eq!(part_lengths(many), [MAX_BATCH_PART, 1]);
+    }
 }

@@ -22,7 +22,7 @@ mod lease_table;
 mod limits;
 mod memory;
 
-pub use batch::{BatchOptions, BatchOutcome};
+pub use batch::{BatchOptions, BatchOutcome, MAX_BATCH_PART, split_batch};
 pub use error::StoreError;
 pub use lease::{Acquired, Lease, LeaseStore, StoreFuture};
 pub use lease_table::LeaseTable;
