@@ -10,7 +10,10 @@ const BUILT_IN: [(&str, u32); 7] = [
     ("LANG", 7),
 ];
 
-/// The flag names that code may use in place of numbers. Letter case matters.
+/// The flag names that code may use in place of numbers.
+///
+/// A declared name is found in another letter case too, as spreadsheets change it, unless that
+/// could mean two flags.
 ///
 /// The VM's own names (`READIN`, `INMATCH`, `WAIT`, `LOADFAIL`, `DIRTY`, `TERMINATE` and `LANG`)
 /// are always there, and cannot be given another number.
@@ -18,6 +21,7 @@ const BUILT_IN: [(&str, u32); 7] = [
 /// ```
 /// let flags: vise_asm::FlagNames = [("registered".to_owned(), 8)].into_iter().collect();
 /// assert_eq!(flags.get("registered"), Some(8));
+/// assert_eq!(flags.get("REGISTERED"), Some(8));
 /// assert_eq!(flags.get("LOADFAIL"), Some(3));
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -35,8 +39,21 @@ impl FlagNames {
     pub fn get(&self, name: &str) -> Option<u32> {
         match BUILT_IN.iter().find(|(built_in, _)| *built_in == name) {
             Some(&(_, number)) => Some(number),
-            None => self.declared.get(name).copied(),
+            None => self
+                .declared
+                .get(name)
+                .copied()
+                .or_else(|| self.in_any_case(name)),
         }
+    }
+
+    fn in_any_case(&self, name: &str) -> Option<u32> {
+        let mut matches = self
+            .declared
+            .iter()
+            .filter(|(declared, _)| declared.eq_ignore_ascii_case(name));
+        let (_, number) = matches.next()?;
+        matches.all(|(_, other)| other == number).then_some(*number)
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
