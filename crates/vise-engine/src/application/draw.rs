@@ -105,23 +105,17 @@ impl Application {
         language: Option<Language>,
         input: Option<&str>,
     ) -> (&str, String) {
-        let text = |label, built_in| {
-            self.label(label, language)
-                .map_or(built_in, |source| source.text.as_str())
-        };
+        let text = |label| self.label_text(label, language);
         if let Notice::Failure { symbol, status } = notice {
             return (
-                text("_error", "error"),
+                text("_error"),
                 format!(" {}:{status}", self.program.symbol_name(symbol)),
             );
         }
         let quoted = input
             .filter(|_| notice == Notice::InvalidInput)
             .map(|input| [QUOTES.0, input, QUOTES.1].concat());
-        (
-            text("_invalid_input", "invalid input"),
-            quoted.unwrap_or_default(),
-        )
+        (text("_invalid_input"), quoted.unwrap_or_default())
     }
 
     /// Where the input is, within the detail of an invalid-input line.

@@ -6,7 +6,7 @@ use vise_state::Language;
 use vise_vm::Program;
 
 use super::{Application, ApplicationBuilder, CompiledTemplate, Localized, Node};
-use crate::{BuildError, Problem};
+use crate::{BuildError, Problem, labels};
 
 impl ApplicationBuilder {
     /// Links the application. A missing node or handler is no error here, but a fault when it is reached.
@@ -33,12 +33,10 @@ impl ApplicationBuilder {
         Ok(Application {
             nodes,
             entries: entries
-                .map(|entry| {
-                    self.entry(program.selector(entry.selector), &entry.label, &entry.label)
-                })
+                .map(|entry| self.entry(program.selector(entry.selector), &entry.label))
                 .collect(),
-            default_next: self.entry(&self.settings.next, "_next", "Next"),
-            default_previous: self.entry(&self.settings.previous, "_previous", "Previous"),
+            default_next: self.entry(&self.settings.next, "_next"),
+            default_previous: self.entry(&self.settings.previous, "_previous"),
             program,
             languages,
             settings: self.settings,
@@ -79,12 +77,12 @@ impl ApplicationBuilder {
     }
 
     /// A menu entry as it is shown in each language.
-    fn entry(&self, selector: &str, label: &str, fallback: &str) -> Localized<String> {
+    fn entry(&self, selector: &str, label: &str) -> Localized<String> {
         let join = |text: &str| [selector, &self.settings.separator, text].concat();
         let texts = self.labels.get(label);
         let plain = texts
             .and_then(|texts| texts.plain.as_ref())
-            .map_or(fallback, |source| &source.text);
+            .map_or(labels::fallback(label), |source| &source.text);
         let translations = texts.into_iter().flat_map(|texts| &texts.translations);
         Localized {
             plain: Some(join(plain)),

@@ -14,7 +14,7 @@ use vise_state::{EntryId, Language, Names, NodeId, Position, Session, SymbolId};
 use vise_vm::Program;
 
 use crate::settings::BUILT_IN_FLAGS;
-use crate::{Location, Problem, Settings, Source};
+use crate::{Location, Problem, Settings, Source, labels};
 use localized::Localized;
 
 /// Linked code, compiled templates and texts: all of an application but its handlers.
@@ -134,6 +134,12 @@ impl Application {
     /// The text of a label, if it has one of its own.
     pub fn label(&self, label: &str, language: Option<Language>) -> Option<&Source> {
         self.labels.get(label)?.get(language)
+    }
+
+    /// What a label shows: its own text, else the built-in one, else the label as written.
+    pub fn label_text<'a>(&'a self, label: &'a str, language: Option<Language>) -> &'a str {
+        self.label(label, language)
+            .map_or_else(|| labels::fallback(label), |source| &source.text)
     }
 
     /// A menu or browse entry as it is shown: selector, separator and text.

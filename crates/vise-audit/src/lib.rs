@@ -1,0 +1,3 @@
+//! Walks an application and reports what can go wrong.
+
+pub mod transcript;

@@ -1,0 +1,1 @@
+//! Serves an application to gateways.
