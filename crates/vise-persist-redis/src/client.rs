@@ -50,6 +50,10 @@ impl Client {
         Ok(client)
     }
 
+    pub(crate) fn settings(&self) -> Arc<Settings> {
+        Arc::clone(&self.link.settings)
+    }
+
     pub(crate) fn name(&self) -> &str {
         &self.link.settings.name
     }

@@ -1,13 +1,9 @@
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use redis::aio::MultiplexedConnection;
 use redis::cluster::ClusterClient;
 use redis::cluster_async::ClusterConnection;
-use redis::cluster_routing::{Route, RoutingInfo, SingleNodeRoutingInfo, SlotAddr};
-use redis::{
-    AsyncConnectionConfig, Cmd, ConnectionInfo, ErrorKind, RedisError, RedisResult, Value, cmd,
-    from_redis_value,
-};
+use redis::{AsyncConnectionConfig, Cmd, ConnectionInfo, ErrorKind, RedisResult, Value, cmd};
 
 use crate::scripts::Script;
 use crate::settings::{self, Settings};
@@ -78,40 +74,10 @@ impl Connection {
             Self::Cluster(connection) => command.query_async(connection).await,
         }
     }
-
-    pub(crate) async fn send_to_slot(mut self, slot: u16, command: Cmd) -> RedisResult<Value> {
-        let Self::Cluster(cluster) = &mut self else {
-            return self.send(command).await;
-        };
-        let node = SingleNodeRoutingInfo::SpecificNode(Route::new(slot, SlotAddr::Master));
-        let reply = cluster.route_command(command, RoutingInfo::SingleNode(node));
-        reply.await?.extract_error()
-    }
-
-    /// One slot of each primary.
-    pub(crate) async fn shards(mut self) -> RedisResult<Vec<u16>> {
-        if let Self::Single(_) = self {
-            return Ok(vec![0]);
-        }
-        let reply = self.send(cmd("CLUSTER").arg("SLOTS").clone()).await?;
-        let mut shards = BTreeMap::new();
-        for range in from_redis_value::<Vec<Vec<Value>>>(reply)? {
-            let [first_slot, _, Value::Array(primary), ..] = &*range else {
-                return Err(unreadable_slots());
-            };
-            let node_id = primary.get(2).ok_or_else(unreadable_slots)?;
-            let node_id: String = from_redis_value(node_id.clone())?;
-            shards.insert(node_id, from_redis_value(first_slot.clone())?);
-        }
-        Ok(shards.into_values().collect())
-    }
 }
 
-fn unreadable_slots() -> RedisError {
-    (ErrorKind::Parse, "cannot read the reply to CLUSTER SLOTS").into()
-}
-
-async fn open_node(
+/// Connects to one server, and says whether it is part of a cluster.
+pub(crate) async fn open_node(
     settings: &Settings,
     node: ConnectionInfo,
 ) -> RedisResult<(MultiplexedConnection, bool)> {

@@ -5,6 +5,8 @@ mod envelope;
 mod folder;
 mod group;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 use std::fmt;

@@ -16,6 +16,8 @@
 //! ```
 
 mod batch;
+#[cfg(feature = "contract")]
+pub mod contract;
 mod error;
 mod lease;
 mod lease_table;
