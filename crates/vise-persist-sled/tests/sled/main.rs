@@ -6,6 +6,7 @@
     clippy::panic
 )]
 
+use std::collections::HashMap;
 use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
@@ -91,7 +92,10 @@ fn a_store_of_layout_1_opens() {
 fn another_process_holds_the_store_and_loses_nothing_when_killed() {
     const CHILD_FOLDER: &str = "VISE_TEST_SLED_FOLDER";
     if let Some(folder) = env::var_os(CHILD_FOLDER) {
-        return pollster::block_on(take_turns(SledStore::open(folder).unwrap()));
+        let store = SledStore::open(folder).unwrap();
+        let subscribers = (0..32).map(|id| take_turns(&store, id.to_string()));
+        pollster::block_on(futures_util::future::join_all(subscribers));
+        return;
     }
     let folder = tempfile::tempdir().unwrap();
     for round in 0..5 {
@@ -102,8 +106,12 @@ fn another_process_holds_the_store_and_loses_nothing_when_killed() {
             .spawn()
             .unwrap();
         let lines = BufReader::new(child.stdout.take().unwrap()).lines();
-        let mut answered = lines.filter_map(|l| l.ok()?.strip_prefix("turn ")?.parse::<u64>().ok());
-        let early = answered.nth(50).unwrap();
+        let mut reports = lines.filter_map(|line| {
+            let (id, turn) = line.as_ref().ok()?.strip_prefix("turn ")?.split_once(' ')?;
+            Some((id.to_owned(), turn.parse::<u64>().ok()?))
+        });
+        let mut answered: HashMap<_, _> = reports.by_ref().take(1000 + 333 * round).collect();
+        assert!(answered.len() > 1);
         let while_held = (round == 0).then(|| SledStore::open(&folder));
         child.kill().unwrap();
         child.wait().unwrap();
@@ -111,21 +119,24 @@ fn another_process_holds_the_store_and_loses_nothing_when_killed() {
         if let Some(opened) = while_held {
             assert!(matches!(opened, Err(StoreError::Held { .. })), "{opened:?}");
         }
-        let stored = SledStore::open(&folder).unwrap().load("a").unwrap();
-        assert!(count(stored) >= answered.last().unwrap_or(early));
+        answered.extend(reports);
+        let store = SledStore::open(&folder).unwrap();
+        for (id, turn) in answered {
+            assert!(count(store.load(&id).unwrap()) >= turn);
+        }
     }
 }
 
 /// Ends by itself if the parent dies, since printing then fails.
-async fn take_turns(store: SledStore) {
-    while let Ok(Acquired::Granted { lease, stored }) = store.acquire("a", Duration::MAX).await {
+async fn take_turns(store: &SledStore, id: String) {
+    while let Ok(Acquired::Granted { lease, stored }) = store.acquire(&id, Duration::MAX).await {
         let turn = count(stored) + 1;
-        let record = turn.to_be_bytes().into();
+        let record = turn.to_be_bytes().repeat(100);
         store.commit(&lease, record, None).await.unwrap();
-        println!("turn {turn}");
+        println!("turn {id} {turn}");
     }
 }
 
 fn count(stored: Option<Stored>) -> u64 {
-    stored.map_or(0, |s| u64::from_be_bytes(s.record.try_into().unwrap()))
+    stored.map_or(0, |s| u64::from_be_bytes(*s.record.first_chunk().unwrap()))
 }
