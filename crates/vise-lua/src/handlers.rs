@@ -1,82 +1,90 @@
-use std::cell::RefCell;
+use std::fmt;
 use std::sync::Arc;
 
-use mlua::{Function, Lua, LuaOptions, StdLib, Table, Value};
-use vise_engine::{Answer, Call, Engine, Failure, Flag, Handler, Outcome, Reply};
+use vise_engine::{Answer, Call, Engine, Failure, Handler, Outcome};
 
-use crate::error::message_of;
-use crate::scripts::ENTRY;
+use crate::context::Context;
+use crate::instance::{Health, Instance, Step};
+use crate::pool::{Pool, Shared, lock};
+use crate::program::Program;
 use crate::{ScriptError, Scripts};
 
-/// Compiled scripts, ready to answer calls on any number of threads.
-#[derive(Clone, Debug)]
-pub struct LuaHandlers {
-    scripts: Scripts,
+/// Compiled scripts, ready to answer calls on any number of threads. Clones share their Lua states.
+#[derive(Clone)]
+pub struct LuaHandlers(Arc<Inner>);
+
+struct Inner {
+    program: Program,
+    /// Sorted.
     symbols: Vec<String>,
+    pool: Pool,
 }
 
 impl LuaHandlers {
     pub(crate) fn new(scripts: &Scripts) -> Result<Self, ScriptError> {
-        let symbols = load(scripts)
-            .and_then(|(_lua, table)| table.pairs::<String, Value>().map(|p| Ok(p?.0)).collect())
-            .map_err(|error| ScriptError::new(ENTRY, &message_of(&error)))?;
-        Ok(Self { scripts: scripts.clone(), symbols })
+        let program = Program::new(scripts)?;
+        let first = Instance::new(&program)?;
+        if first.health != Health::Good {
+            tracing::warn!(
+                "the scripts' top level keeps a coroutine or a gmatch iterator, so every call loads them again, which is slow"
+            );
+        }
+        Ok(Self(Arc::new(Inner {
+            program,
+            symbols: first.places.keys().cloned().collect(),
+            pool: Pool::new(first),
+        })))
     }
 
-    /// The symbols that have a function.
+    /// The symbols that have a function, sorted.
     pub fn symbols(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.symbols.iter().map(String::as_str)
+        self.0.symbols.iter().map(String::as_str)
     }
 
     /// Makes each function the handler of its symbol.
     #[must_use]
     pub fn install(self, engine: Engine) -> Engine {
         let shared = Arc::new(self);
-        shared.symbols().fold(engine, |engine, symbol| engine.shared_handler(symbol, shared.clone()))
+        shared.symbols().fold(engine, |engine, symbol| {
+            engine.shared_handler(symbol, shared.clone())
+        })
     }
 
-    fn run(&self, call: Call<'_>) -> mlua::Result<Outcome> {
-        let (lua, table) = load(&self.scripts)?;
-        let handler: Function = table.get(call.symbol())?;
-        let ctx = lua.create_table_from([("input", call.input()), ("symbol", call.symbol()), ("node", call.node()), ("session_id", call.session_id())])?;
-        let call = RefCell::new(call);
-        let result: Value = lua.scope(|scope| {
-            ctx.set("get", scope.create_function(|_, (_, key): (Value, String)| Ok(call.borrow().data().get(&key).map(str::to_owned)))?)?;
-            ctx.set("set", scope.create_function(|_, (_, key, value): (Value, String, Option<String>)| {
-                let mut call = call.borrow_mut();
-                match value {
-                    Some(value) => call.data_mut().set(key, value).map_err(mlua::Error::runtime),
-                    None => Ok(drop(call.data_mut().remove(&key))),
-                }
-            })?)?;
-            handler.call(&ctx)
-        })?;
-        let Value::Table(result) = result else {
-            return Ok(Ok(Reply::new(lua.unpack::<Option<String>>(result)?.unwrap_or_default())));
-        };
-        if let Some(status) = result.get("fail")? {
-            return Ok(Err(Failure::status(status)));
+    async fn wait(&self, instance: Shared, mut context: Context<'_>, mut step: Step) -> Outcome {
+        loop {
+            let parked = match step {
+                Step::Done(outcome) => return outcome,
+                Step::Waiting(parked) => parked,
+            };
+            let (Some(client), Some(request)) =
+                (&self.0.program.scripts.http, context.request.take())
+            else {
+                return Err(Failure::because(
+                    "the script waits, but has made no request",
+                ));
+            };
+            let response = client.send(request).await;
+            step = lock(&instance).resume(&mut context, *parked, response);
         }
-        let flags = |key| -> mlua::Result<Vec<Flag>> {
-            let names = result.get::<Option<Vec<String>>>(key)?.unwrap_or_default();
-            Ok(names.into_iter().map(|name| name.parse().map_or(name.into(), Flag::Number)).collect())
-        };
-        let mut reply = Reply::new(result.get::<Option<String>>("content")?.unwrap_or_default());
-        (reply.set, reply.reset) = (flags("set")?, flags("reset")?);
-        Ok(Ok(reply))
     }
-}
-
-fn load(scripts: &Scripts) -> mlua::Result<(Lua, Table)> {
-    let lua = Lua::new_with(StdLib::STRING | StdLib::TABLE | StdLib::MATH, LuaOptions::default())?;
-    lua.load("dofile, loadfile, load, print = nil").exec()?;
-    let source = scripts.files.get(ENTRY).map_or("", String::as_str);
-    let table = lua.load(source).set_name("@handlers.lua").call(())?;
-    Ok((lua, table))
 }
 
 impl Handler for LuaHandlers {
     fn call<'a>(&'a self, call: Call<'a>) -> Answer<'a> {
-        Answer::Now(self.run(call).unwrap_or_else(|error| Err(Failure::because(message_of(&error)))))
+        let Inner { program, pool, .. } = &*self.0;
+        let mut context = Context::new(call, program.scripts.http.is_some());
+        match pool.start(program, &mut context) {
+            Ok((Step::Done(outcome), _)) => Answer::Now(outcome),
+            Ok((step, instance)) => Answer::Later(Box::pin(self.wait(instance, context, step))),
+            Err(error) => Answer::Now(Err(error.into())),
+        }
+    }
+}
+
+impl fmt::Debug for LuaHandlers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LuaHandlers")
+            .field("symbols", &self.0.symbols)
+            .finish_non_exhaustive()
     }
 }

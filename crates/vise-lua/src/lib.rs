@@ -1,10 +1,23 @@
 #![doc = include_str!("../README.md")]
 
+mod context;
 mod error;
+mod exchange;
 mod handlers;
+mod host;
 mod http;
+mod instance;
+mod json;
+mod library;
 mod limits;
+mod meter;
+mod pattern;
+mod pool;
+mod probe;
+mod program;
+mod reply;
 mod scripts;
+mod values;
 
 pub use error::ScriptError;
 pub use handlers::LuaHandlers;

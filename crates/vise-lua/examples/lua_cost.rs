@@ -1,0 +1,97 @@
+//! Prints what a handler call costs, in microseconds: `lua_cost [CASE] [TURNS]`.
+//!
+//! Each figure holds the engine's own work for a call too, so read it against `closure`.
+
+use std::error::Error;
+use std::time::Instant;
+
+use vise_engine::{Application, Engine, Reply, Session, Settings};
+use vise_lua::Scripts;
+
+const CALLS_PER_TURN: usize = 10;
+const DEFAULT_TURNS: u32 = 20_000;
+
+/// A name, more for the top level, and the handler's body.
+const CASES: [(&str, &str, &str); 8] = [
+    ("closure", "", ""),
+    ("lua_string", "", "return 'KES 1,250.00'"),
+    (
+        "lua_table",
+        "",
+        "return { content = 'KES 1,250.00', reset = { 8 } }",
+    ),
+    (
+        "lua_100_functions",
+        "for i = 1, 99 do local n = { i } M['f' .. i] = function() return n[1] end end",
+        "return 'KES 1,250.00'",
+    ),
+    (
+        "lua_data",
+        "",
+        "ctx:set('sum', '1,250.00') return 'KES ' .. ctx:get('sum')",
+    ),
+    (
+        "lua_keeps_local",
+        "local last",
+        "last = ctx.input return 'KES 1,250.00'",
+    ),
+    (
+        "lua_keeps_global",
+        "",
+        "last = ctx.input return 'KES 1,250.00'",
+    ),
+    (
+        "lua_keeps_field",
+        "local seen = { n = 0 }",
+        "seen.n = seen.n + 1 return 'KES 1,250.00'",
+    ),
+];
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let mut arguments = std::env::args().skip(1);
+    let only = arguments.next();
+    let turns = arguments
+        .next()
+        .map_or(Ok(DEFAULT_TURNS), |turns| turns.parse())?;
+    if only
+        .as_ref()
+        .is_some_and(|only| CASES.iter().all(|case| case.0 != only))
+    {
+        return Err(format!("the cases are {}", CASES.map(|case| case.0).join(", ")).into());
+    }
+    for (name, top, body) in CASES {
+        if only.as_ref().is_none_or(|only| only == name) {
+            println!("{name}\t{:.3}", measure(&engine(top, body)?, turns)?);
+        }
+    }
+    Ok(())
+}
+
+fn engine(top: &str, body: &str) -> Result<Engine, Box<dyn Error>> {
+    let reloads = "RELOAD balance\n".repeat(CALLS_PER_TURN);
+    let code = format!("LOAD balance 16\n{reloads}MAP balance\nHALT\nINCMP . *");
+    let application = Application::builder(Settings::default())
+        .node("root", code)
+        .template("root", "{{.balance}}")
+        .build()?;
+    let engine = Engine::new(application);
+    if body.is_empty() {
+        return Ok(engine.handler("balance", |_| Ok(Reply::new("KES 1,250.00"))));
+    }
+    let source = format!("local M = {{}} {top} function M.balance(ctx) {body} end return M");
+    Ok(Scripts::new()
+        .file("handlers.lua", source)
+        .compile()?
+        .install(engine))
+}
+
+fn measure(engine: &Engine, turns: u32) -> Result<f64, Box<dyn Error>> {
+    let mut session = Session::new("+254700000001");
+    let start = Instant::now();
+    for _ in 0..turns {
+        if engine.turn(&mut session, "1")?.text != "KES 1,250.00" {
+            return Err("the handler gave the wrong screen".into());
+        }
+    }
+    Ok(start.elapsed().as_secs_f64() * 1e6 / f64::from(turns) / CALLS_PER_TURN as f64)
+}

@@ -1,0 +1,14 @@
+#![allow(
+    missing_docs,
+    unreachable_pub,
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic
+)]
+
+mod api;
+mod http;
+mod isolation;
+mod limits;
+mod loading;
+mod rig;

@@ -1,0 +1,86 @@
+//! Calls the Lua handler `run` through a real engine, and shows its outcome.
+
+use std::sync::Arc;
+
+use vise_engine::{
+    Answer, Application, Call, Engine, FlagDeclaration, Handler, Outcome, Reply, Session, Settings,
+};
+use vise_lua::{LuaHandlers, Scripts};
+
+/// `top` is the top level, on line 1, and `body` is the handler's, from line 3.
+pub fn script(top: &str, body: &str) -> Scripts {
+    let source = format!("local M = {{}} {top}\nfunction M.run(ctx)\n{body}\nend\nreturn M");
+    Scripts::new().file("handlers.lua", source)
+}
+
+/// The outcome of one call of a handler with this body.
+pub fn check(body: &str) -> String {
+    Rig::new(&script("", body)).call("1234")
+}
+
+#[track_caller]
+pub fn assert_holds(text: &str, wanted: &str) {
+    assert!(text.contains(wanted), "wanted {wanted:?} in {text:?}");
+}
+
+pub struct Rig(Engine);
+
+impl Rig {
+    pub fn new(scripts: &Scripts) -> Self {
+        let mut settings = Settings::default();
+        settings.flags.push(FlagDeclaration::new("locked", 9));
+        let application = Application::builder(settings)
+            .node("root", "HALT\nINCMP work *")
+            .template("root", "root")
+            .node("work", "LOAD run 0\nHALT\nINCMP _ *")
+            .template("work", "work")
+            .translation("swa".parse().unwrap(), "Hello", "Habari")
+            .build()
+            .unwrap();
+        Self(
+            Engine::new(application)
+                .shared_handler("run", Arc::new(Recorder(scripts.compile().unwrap()))),
+        )
+    }
+
+    pub fn call(&self, input: &str) -> String {
+        pollster::block_on(self.call_async(input))
+    }
+
+    pub async fn call_async(&self, input: &str) -> String {
+        self.call_in(&mut Session::new("+254700000001"), input)
+            .await
+    }
+
+    pub async fn call_in(&self, session: &mut Session, input: &str) -> String {
+        self.0.turn(session, "").unwrap();
+        self.0.begin(session, input).run_async().await.unwrap();
+        OUTCOME.take()
+    }
+}
+
+/// Hands the outcome to [`Rig::call_in`] as text.
+struct Recorder(LuaHandlers);
+
+impl Handler for Recorder {
+    fn call<'a>(&'a self, call: Call<'a>) -> Answer<'a> {
+        match self.0.call(call) {
+            Answer::Now(outcome) => Answer::Now(record(outcome)),
+            Answer::Later(outcome) => Answer::Later(Box::pin(async { record(outcome.await) })),
+        }
+    }
+}
+
+thread_local!(static OUTCOME: std::cell::RefCell<String> = const { std::cell::RefCell::new(String::new()) });
+
+fn record(outcome: Outcome) -> Outcome {
+    OUTCOME.set(match outcome {
+        Ok(reply) if reply.set.is_empty() && reply.reset.is_empty() => reply.content,
+        Ok(reply) => format!(
+            "{} set {:?} reset {:?}",
+            reply.content, reply.set, reply.reset
+        ),
+        Err(failure) => failure.to_string(),
+    });
+    Ok(Reply::default())
+}
