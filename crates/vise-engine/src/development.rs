@@ -20,12 +20,11 @@ fn debug(call: &Call<'_>) -> Outcome {
         .iter()
         .map(|node| program.node_name(*node))
         .collect();
-    let flag_label = |flag| {
-        application
-            .flag_name(flag)
-            .map_or_else(|| flag.to_string(), str::to_owned)
-    };
-    let flags: Vec<String> = call.flags().iter().map(flag_label).collect();
+    let flags: Vec<String> = call
+        .flags()
+        .iter()
+        .map(|flag| application.flag_label(flag))
+        .collect();
     let values: Vec<(&str, usize)> = dialog
         .values
         .iter()

@@ -91,3 +91,10 @@ impl fmt::Display for Fault {
         }))
     }
 }
+
+/// A text names none of the application's own flags.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "{0:?} is not one of the application's flags; give a declared name, or a number from 8 to 1023"
+)]
+pub struct UnknownFlag(pub(crate) String);

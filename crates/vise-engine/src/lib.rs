@@ -16,7 +16,7 @@ mod turn;
 pub use application::{Application, ApplicationBuilder};
 pub use call::Call;
 pub use engine::Engine;
-pub use error::{Error, Fault, FaultKind};
+pub use error::{Error, Fault, FaultKind, UnknownFlag};
 pub use handler::{Answer, Failure, Flag, Handler, HandlerFuture, Outcome, Reply};
 pub use labels::BUILT_IN_LABELS;
 pub use observer::Observer;

@@ -10,11 +10,11 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use vise_asm::FlagNames;
 use vise_render::Template;
-use vise_state::{EntryId, Language, Names, NodeId, Position, Session, SymbolId};
+use vise_state::{EntryId, Flags, Language, Names, NodeId, Position, Session, SymbolId};
 use vise_vm::Program;
 
 use crate::settings::BUILT_IN_FLAGS;
-use crate::{Location, Problem, Settings, Source, labels};
+use crate::{Location, Problem, Settings, Source, UnknownFlag, labels};
 use localized::Localized;
 
 /// Linked code, compiled templates and texts: all of an application but its handlers.
@@ -119,6 +119,20 @@ impl Application {
             .get(number as usize)
             .copied()
             .or_else(declared)
+    }
+
+    /// A flag's name, or its number if it has none.
+    pub fn flag_label(&self, number: u32) -> String {
+        self.flag_name(number)
+            .map_or_else(|| number.to_string(), str::to_owned)
+    }
+
+    /// The number of one of the application's own flags, written as a name or a number.
+    pub fn user_flag(&self, written: &str) -> Result<u32, UnknownFlag> {
+        let number = written.parse().ok().or_else(|| self.flag_number(written));
+        number
+            .filter(|number| (Flags::FIRST_USER..Flags::COUNT).contains(number))
+            .ok_or_else(|| UnknownFlag(written.to_owned()))
     }
 
     /// A node's template, with its source.

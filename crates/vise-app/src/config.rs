@@ -1,0 +1,141 @@
+//! `vise.toml`.
+
+use std::collections::BTreeMap;
+
+use serde::de::{self, DeserializeOwned, IgnoredAny, IntoDeserializer};
+use serde::{Deserialize, Deserializer};
+use toml::Spanned;
+use toml::de::DeTable;
+use vise_engine::{FlagDeclaration, Language, Problem, Settings, Unit};
+
+use crate::flags;
+use crate::text::{explain_typography, line_at};
+
+pub(crate) const FILE: &str = "vise.toml";
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Config {
+    root: Option<String>,
+    size: Option<u32>,
+    #[serde(default, deserialize_with = "unit")]
+    unit: Unit,
+    language: Option<Language>,
+    cache_size: Option<usize>,
+    #[serde(default)]
+    transliterate: bool,
+    #[serde(default)]
+    menu: Menu,
+    #[serde(default)]
+    flags: BTreeMap<String, Spanned<FlagEntry>>,
+    // Tables that other crates read through `Folder::section`.
+    #[serde(rename = "constants")]
+    _constants: Option<IgnoredAny>,
+    #[serde(rename = "lua")]
+    _lua: Option<IgnoredAny>,
+    #[serde(rename = "check")]
+    _check: Option<IgnoredAny>,
+    #[serde(rename = "http")]
+    _http: Option<IgnoredAny>,
+    #[serde(rename = "server")]
+    _server: Option<IgnoredAny>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Menu {
+    separator: Option<String>,
+    next: Option<String>,
+    previous: Option<String>,
+    max_size: Option<u32>,
+    repeat_template: Option<bool>,
+}
+
+#[derive(Deserialize)]
+#[serde(
+    untagged,
+    expecting = "a flag is a number, or `{ number = 9, scope = \"dialog\" }`"
+)]
+enum FlagEntry {
+    Number(u32),
+    Scoped(ScopedFlag),
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ScopedFlag {
+    number: u32,
+    scope: Option<Scope>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Scope {
+    Session,
+    Dialog,
+}
+
+fn unit<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Unit, D::Error> {
+    String::deserialize(deserializer)?
+        .parse()
+        .map_err(de::Error::custom)
+}
+
+/// The settings in `text`, with its flags added to those that `pp.csv` declared.
+pub(crate) fn settings(text: &str, declared: Vec<FlagDeclaration>) -> Result<Settings, Problem> {
+    let config: Config = parse_toml(text, FILE)?;
+    let mut settings = Settings::default();
+    settings.root = config.root.unwrap_or(settings.root);
+    settings.language = config.language;
+    settings.cache_size = config.cache_size.unwrap_or(settings.cache_size);
+    settings.separator = config.menu.separator.unwrap_or(settings.separator);
+    settings.next = config.menu.next.unwrap_or(settings.next);
+    settings.previous = config.menu.previous.unwrap_or(settings.previous);
+    let layout = &mut settings.layout;
+    layout.size = config.size.unwrap_or(layout.size);
+    layout.unit = config.unit;
+    layout.transliterate = config.transliterate;
+    layout.menu_size = config.menu.max_size.unwrap_or(layout.menu_size);
+    layout.repeat_template = config
+        .menu
+        .repeat_template
+        .unwrap_or(layout.repeat_template);
+
+    settings.flags = declared;
+    for (name, entry) in config.flags {
+        let flag = match *entry.get_ref() {
+            FlagEntry::Scoped(ScopedFlag {
+                number,
+                scope: Some(Scope::Dialog),
+            }) => FlagDeclaration::new(name, number).dialog_scoped(),
+            FlagEntry::Number(number) | FlagEntry::Scoped(ScopedFlag { number, .. }) => {
+                FlagDeclaration::new(name, number)
+            }
+        };
+        flags::declare(&mut settings.flags, flag)
+            .map_err(|problem| problem.file(FILE).line(line_at(text, entry.span().start)))?;
+    }
+    settings.flags.sort_by_key(|flag| flag.number);
+    Ok(settings)
+}
+
+/// One top-level table of `text`, or the default if there is none.
+pub(crate) fn section<T: DeserializeOwned + Default>(text: &str, name: &str) -> Result<T, Problem> {
+    let read = || match DeTable::parse(text)?.into_inner().remove(name) {
+        Some(table) => T::deserialize(table.into_deserializer()),
+        None => Ok(T::default()),
+    };
+    read().map_err(|error| toml_problem(&error, FILE, text))
+}
+
+/// Reads TOML text. An error names the file and line, and curly quotes if they are its cause.
+pub fn parse_toml<T: DeserializeOwned>(text: &str, file: &str) -> Result<T, Problem> {
+    toml::from_str(text).map_err(|error| toml_problem(&error, file, text))
+}
+
+pub(crate) fn toml_problem(error: &toml::de::Error, file: &str, text: &str) -> Problem {
+    let line = line_at(text, error.span().map_or(0, |span| span.start));
+    Problem::error(explain_typography(error.message().trim_end(), text, line))
+        .file(file)
+        .line(line)
+}

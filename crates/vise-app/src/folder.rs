@@ -1,0 +1,100 @@
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use vise_engine::{Application, BuildError, Language, Problem, Settings};
+
+use crate::files::{Files, Listing};
+use crate::{config, flags, misnamed};
+
+/// Reads the application in a folder, with the folder's own settings.
+pub fn load(folder: impl AsRef<Path>) -> Result<Application, BuildError> {
+    Folder::open(folder)?.application()
+}
+
+/// An application folder whose settings have been read. Problems name files relative to it.
+#[derive(Clone, Debug)]
+pub struct Folder {
+    path: PathBuf,
+    listing: Listing,
+    pub(crate) config: String,
+    settings: Settings,
+    /// The language in `vise.toml`, which catalogues translate from whatever overrides it.
+    pub(crate) written_in: Option<Language>,
+    pub(crate) warnings: Vec<Problem>,
+}
+
+impl Folder {
+    /// Lists the folder, and reads `vise.toml` and `pp.csv` if it has them.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, BuildError> {
+        let path = path.as_ref().to_owned();
+        let listing = Listing::read(&path).map_err(|error| {
+            let shown = path.display();
+            Problem::error(format!(
+                "the folder `{shown}` cannot be read: {error}; name the folder that holds root.vis"
+            ))
+        })?;
+        let warnings = misnamed::fixed_names(&listing);
+        if warnings.iter().any(|problem| problem.is_error) {
+            return Err(warnings.into());
+        }
+        let files = Files::new(&path, &listing);
+        let text_of = |file| {
+            Ok::<_, Problem>(
+                files
+                    .optional(file)?
+                    .map(|source| source.text)
+                    .unwrap_or_default(),
+            )
+        };
+        let config = text_of(config::FILE)?;
+        let settings =
+            config::settings(&config, flags::parse(&text_of(flags::FILE)?, flags::FILE)?)?;
+        Ok(Self {
+            path,
+            listing,
+            config,
+            written_in: settings.language,
+            settings,
+            warnings,
+        })
+    }
+
+    /// Where the folder is.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The settings that [`application`](Self::application) will use.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The settings, to override.
+    pub fn settings_mut(&mut self) -> &mut Settings {
+        &mut self.settings
+    }
+
+    /// One of the tables of `vise.toml` that belong to other crates: `constants`, `lua`, `check`,
+    /// `http` or `server`. The default stands in for a table that is absent.
+    pub fn section<T: DeserializeOwned + Default>(&self, name: &str) -> Result<T, BuildError> {
+        Ok(config::section(&self.config, name)?)
+    }
+
+    /// Reads and links the application, and reports every problem in its files at once.
+    pub fn application(&self) -> Result<Application, BuildError> {
+        crate::load::application(self)
+    }
+
+    /// The names of the `.vis` files that hold nodes.
+    pub fn assembly_files(&self) -> impl Iterator<Item = &str> {
+        let files = self.listing.files.iter().map(String::as_str);
+        files.filter(|file| {
+            file.strip_suffix(".vis")
+                .is_some_and(crate::load::is_node_name)
+        })
+    }
+
+    pub(crate) fn files(&self) -> Files<'_> {
+        Files::new(&self.path, &self.listing)
+    }
+}

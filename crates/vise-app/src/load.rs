@@ -1,0 +1,141 @@
+//! From a folder's files to an application.
+
+use std::collections::BTreeMap;
+
+use vise_engine::{Application, ApplicationBuilder, BuildError, Problem, Source};
+
+use crate::files::Files;
+use crate::locale::Locale;
+use crate::role::{Kind, Role, Slot, Vocabulary};
+use crate::{Folder, labels, misnamed};
+
+pub(crate) fn application(folder: &Folder) -> Result<Application, BuildError> {
+    let files = folder.files();
+    let mut problems = folder.warnings.clone();
+    let (mut builder, nodes) = read_code(
+        &files,
+        Application::builder(folder.settings().clone()),
+        &mut problems,
+    );
+    let words = Vocabulary::new(
+        nodes.into_iter(),
+        &folder.settings().root,
+        builder.instructions(),
+    );
+
+    let mut texts = read_texts(&files, &words, &mut problems);
+    match Locale::read(&files, folder.written_in, &mut problems) {
+        Ok(locale) => {
+            locale.fill_gaps(&words, &mut texts);
+            builder = locale.add_catalogues(builder);
+        }
+        Err(problem) => problems.push(problem),
+    }
+    problems.extend(misnamed::near_misses(files.top, &words, &texts));
+
+    for (slot, source) in texts {
+        builder = match slot.kind {
+            Kind::Template => builder.template(&slot.name, source),
+            Kind::Label => builder.label(&slot.name, source),
+            Kind::Content => builder.content(&slot.name, source),
+        };
+    }
+    problems
+        .into_iter()
+        .fold(builder, ApplicationBuilder::problem)
+        .build()
+}
+
+pub(crate) fn is_node_name(name: &str) -> bool {
+    vise_bytecode::Text::new(name).is_ok_and(|text| text.is_name()) && name != "_"
+}
+
+/// Adds every node to the builder, and lists their names.
+fn read_code<'a>(
+    files: &Files<'a>,
+    mut builder: ApplicationBuilder,
+    problems: &mut Vec<Problem>,
+) -> (ApplicationBuilder, Vec<&'a str>) {
+    let mut nodes = Vec::new();
+    for file in files
+        .top
+        .files
+        .iter()
+        .take_while(|_| !files.is_over_limit())
+    {
+        let Some((node, extension)) = file.rsplit_once('.').filter(|(node, _)| is_node_name(node))
+        else {
+            continue;
+        };
+        match extension {
+            "vis" => match files.source(file) {
+                Ok(source) => builder = builder.node(node, source),
+                Err(problem) => problems.push(problem),
+            },
+            "bin" if !files.top.files.contains(&format!("{node}.vis")) => {
+                let damaged = |error: vise_bytecode::DecodeError| {
+                    Problem::error(error.to_string()).file(file)
+                };
+                match files
+                    .bytes(file)
+                    .and_then(|bytes| vise_bytecode::decode(&bytes).map_err(damaged))
+                {
+                    Ok(instructions) => builder = builder.node_instructions(node, instructions),
+                    Err(problem) => problems.push(problem),
+                }
+            }
+            _ => continue,
+        }
+        nodes.push(node);
+    }
+    (builder, nodes)
+}
+
+/// Templates, labels and fixed content, each from the best file that has it.
+fn read_texts(
+    files: &Files<'_>,
+    words: &Vocabulary,
+    problems: &mut Vec<Problem>,
+) -> BTreeMap<Slot, Source> {
+    let mut roles: Vec<(Role, &String)> = files
+        .top
+        .files
+        .iter()
+        .filter_map(|file| Some((words.role_of(file)?, file)))
+        .collect();
+    roles.sort_by_key(|(role, _)| std::cmp::Reverse(role.rank));
+
+    let mut texts = BTreeMap::new();
+    match files
+        .optional(labels::FILE)
+        .and_then(|file| file.map_or(Ok(Vec::new()), |file| labels::parse(&file.text)))
+    {
+        Ok(labels) => texts.extend(labels.into_iter().map(|(name, text)| {
+            (
+                Slot {
+                    kind: Kind::Label,
+                    name,
+                    language: text.language,
+                },
+                text,
+            )
+        })),
+        Err(problem) => problems.push(problem),
+    }
+    for (role, file) in roles {
+        if texts.contains_key(&role.slot) || files.is_over_limit() {
+            continue;
+        }
+        match files.source(file) {
+            Ok(mut source) => {
+                if role.drops_last_newline && source.text.ends_with('\n') {
+                    source.text.pop();
+                }
+                source.language = role.slot.language;
+                texts.insert(role.slot, source);
+            }
+            Err(problem) => problems.push(problem),
+        }
+    }
+    texts
+}
