@@ -1,0 +1,79 @@
+mod breakpoint;
+mod debugger;
+mod state;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+
+use crate::app::AppArgs;
+use crate::handlers::Network;
+use crate::subscriber::{Subscriber, SubscriberArgs};
+use crate::terminal;
+use debugger::{Debugger, Request};
+
+/// Step through a dialog, with breakpoints
+#[derive(clap::Args)]
+#[command(after_help = format!("\
+{COMMANDS}
+
+Examples:
+  vise debug shop
+  printf 'break node basket\\ncontinue\\n> 1\\nprint\\n' | vise debug shop"))]
+pub(crate) struct Args {
+    #[command(flatten)]
+    app: AppArgs,
+    #[command(flatten)]
+    subscriber: SubscriberArgs,
+}
+
+const COMMANDS: &str = "\
+Debugger commands, one a line on standard input:
+  break node NAME            stop at the start of a node's code
+  break line FILE:LINE       stop before a line
+  break symbol NAME          stop before a symbol's handler is called
+  break flag NAME            stop after a flag has changed
+  break, delete N            list the breakpoints; remove one
+  step [N], continue         run N instructions; run to a breakpoint or a screen
+  > TEXT, dial               answer the screen; hang up and dial again
+  print                      show the stack, values, flags and data
+  set FLAG, reset FLAG       change a flag
+  handler SYMBOL = TEXT      supply a handler's result; also `set FLAG`, `fails 7`, `real`
+  help, quit";
+
+pub(crate) fn run(args: Args) -> Result<ExitCode> {
+    let (_, engine) = args.app.load(Network::On)?;
+    let mut subscriber = Subscriber::open(&args.subscriber, &engine)?;
+    let mut debugger = Debugger::new(engine.application(), &subscriber.session);
+    let mut request = Request::Dial;
+    let mut reopened = subscriber.reopen()?;
+    loop {
+        let result = match (reopened.take(), request) {
+            (Some(result), _) => result,
+            (None, Request::Quit) => return debugger.finish(),
+            (None, request) => {
+                let input = if let Request::Input(input) = request {
+                    input
+                } else {
+                    subscriber.session.dialog.end();
+                    String::new()
+                };
+                let result = subscriber.turn(&input, &mut debugger);
+                if debugger.has_quit() {
+                    // Half a turn is not stored.
+                    return debugger.finish();
+                }
+                subscriber.save()?;
+                result
+            }
+        };
+        match &result {
+            Ok(screen) => debugger.show(screen),
+            Err(fault) => {
+                terminal::report_fault(fault);
+                debugger.mark_failed();
+            }
+        }
+        request = debugger.wait(&mut subscriber.session);
+    }
+}

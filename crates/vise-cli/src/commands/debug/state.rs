@@ -1,0 +1,55 @@
+use vise_engine::{Application, Session};
+
+use crate::trace::describe_value;
+
+/// The session, as `print` shows it.
+pub(super) fn describe(application: &Application, session: &Session) -> Vec<String> {
+    let (program, dialog) = (application.program(), &session.dialog);
+    let path: Vec<&str> = dialog
+        .stack
+        .iter()
+        .map(|node| program.node_name(*node))
+        .collect();
+    let flags: Vec<String> = session
+        .flags
+        .iter()
+        .map(|flag| application.flag_label(flag))
+        .collect();
+    let or_none = |text: String| {
+        if text.is_empty() {
+            "none".to_owned()
+        } else {
+            text
+        }
+    };
+    let language = application
+        .language_of(session)
+        .map(|language| language.to_string());
+
+    let mut lines = vec![
+        format!("stack     {}", or_none(path.join(" > "))),
+        format!("page      {}", u64::from(dialog.page) + 1),
+        format!("language  {}", or_none(language.unwrap_or_default())),
+        format!("flags     {}", or_none(flags.join(" "))),
+    ];
+    for value in &dialog.values {
+        let size = if value.size == 0 {
+            "a sink".to_owned()
+        } else {
+            format!("size {}", value.size)
+        };
+        let owner = path.get(value.frame as usize).unwrap_or(&"");
+        lines.push(format!(
+            "value     {} ({} bytes, {size}, in {owner})",
+            describe_value(application, value),
+            value.text.len()
+        ));
+    }
+    lines.extend(
+        session
+            .data
+            .iter()
+            .map(|(key, value)| format!("data      {} = {value:?}", key.escape_debug())),
+    );
+    lines
+}

@@ -1,0 +1,9 @@
+use std::process::ExitCode;
+
+/// Not built yet
+#[derive(clap::Args)]
+pub(crate) struct Args {}
+
+pub(crate) fn run(_: Args) -> anyhow::Result<ExitCode> {
+    anyhow::bail!("`vise graph` is not built yet")
+}

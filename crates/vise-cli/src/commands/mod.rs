@@ -1,0 +1,57 @@
+//! A file for each subcommand.
+
+mod asm;
+mod check;
+mod completions;
+mod debug;
+mod disasm;
+mod graph;
+mod run;
+#[cfg(feature = "server")]
+mod serve;
+mod session;
+mod test;
+
+use std::process::ExitCode;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    Run(run::Args),
+    Check(check::Args),
+    Test(test::Args),
+    Graph(graph::Args),
+    Debug(debug::Args),
+    #[cfg(feature = "server")]
+    Serve(serve::Args),
+    Session(session::Args),
+    Asm(asm::Args),
+    Disasm(disasm::Args),
+    Completions(completions::Args),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> anyhow::Result<ExitCode> {
+        match self {
+            Self::Run(args) => run::run(args),
+            Self::Check(args) => check::run(args),
+            Self::Graph(args) => graph::run(args),
+            #[cfg(feature = "server")]
+            Self::Serve(args) => serve::run(args),
+            Self::Test(args) => test::run(args),
+            Self::Debug(args) => debug::run(args),
+            Self::Session(args) => session::run(args),
+            Self::Asm(args) => asm::run(args),
+            Self::Disasm(args) => disasm::run(args),
+            Self::Completions(args) => completions::run(args),
+        }
+    }
+
+    /// Whether the command runs unattended, and so logs without being asked.
+    pub(crate) fn is_service(&self) -> bool {
+        match self {
+            #[cfg(feature = "server")]
+            Self::Serve(_) => true,
+            _ => false,
+        }
+    }
+}

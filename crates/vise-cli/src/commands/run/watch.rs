@@ -1,0 +1,80 @@
+//! Watches one turn: its calls, and with `--trace` its instructions.
+
+use vise_engine::{Application, Failure, Observer, Position, Session};
+
+use crate::terminal::note;
+use crate::trace::{Snapshot, describe_instruction, with_changes};
+
+pub(super) struct Watch<'a> {
+    application: &'a Application,
+    pub(super) calls: Vec<String>,
+    /// `None` unless tracing.
+    snapshot: Option<Snapshot>,
+    /// The instruction that has begun, and any failure in it.
+    running: Option<Position>,
+    failure: Option<String>,
+}
+
+impl<'a> Watch<'a> {
+    pub(super) fn new(application: &'a Application, session: &Session, trace: bool) -> Self {
+        let snapshot = trace.then(|| Snapshot::of(session));
+        Self {
+            application,
+            calls: Vec::new(),
+            snapshot,
+            running: None,
+            failure: None,
+        }
+    }
+
+    /// Reports what the turn did after its last whole instruction.
+    pub(super) fn finish(&mut self, session: &Session, has_fault: bool) {
+        match self.running {
+            Some(position) if has_fault => {
+                note(with_changes(
+                    &describe_instruction(self.application, position),
+                    &["fault".to_owned()],
+                ));
+            }
+            _ => self.report(None, session),
+        }
+    }
+
+    /// With no position, the changes are the VM's own, and only worth a line if there are any.
+    fn report(&mut self, position: Option<Position>, session: &Session) {
+        let Some(snapshot) = &mut self.snapshot else {
+            return;
+        };
+        let mut changes = snapshot.advance(self.application, session);
+        changes.extend(self.failure.take());
+        match position {
+            Some(position) => note(with_changes(
+                &describe_instruction(self.application, position),
+                &changes,
+            )),
+            None if changes.is_empty() => {}
+            None => note(with_changes("(vm)", &changes)),
+        }
+    }
+}
+
+impl Observer for Watch<'_> {
+    fn watches_instructions(&self) -> bool {
+        self.snapshot.is_some()
+    }
+
+    fn before(&mut self, position: Position, session: &mut Session) {
+        self.report(None, session);
+        self.running = Some(position);
+    }
+
+    fn after(&mut self, position: Position, session: &Session) {
+        self.running = None;
+        self.report(Some(position), session);
+    }
+
+    fn resolved(&mut self, symbol: &str, failure: Option<&Failure>) {
+        self.calls.push(symbol.to_owned());
+        self.failure = failure.map(|failure| format!("`{symbol}` failed with {failure}"));
+    }
+}

@@ -1,0 +1,66 @@
+use std::path::PathBuf;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use anyhow::{Result, ensure};
+use vise_engine::Session;
+use vise_state::PhoneCall;
+use vise_state::store::{Revision, Store, StoreError};
+
+use crate::app::AppArgs;
+use crate::handlers::Network;
+use crate::spec::{self, Missing};
+use crate::terminal;
+
+/// Build a session from a short description, checked against the application
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  vise session create +254700000001 --spec rescue.toml -d shop
+
+  # rescue.toml; every key is optional
+  path = [\"root\", \"basket\"]
+  flags = [\"member\"]
+  language = \"swa\"
+  values = { total = \"KES 120\" }
+  data = { basket = \"maize\" }")]
+pub(super) struct Args {
+    #[command(flatten)]
+    session: super::Id,
+    #[command(flatten)]
+    app: AppArgs,
+    /// The description, in TOML
+    #[arg(long, value_name = "FILE")]
+    spec: PathBuf,
+    /// If the session exists, damaged or not, set its record aside and take its place
+    #[arg(long)]
+    replace: bool,
+}
+
+pub(super) fn run(args: &Args, store: &dyn Store) -> Result<()> {
+    let id = &args.session.id;
+    let (_, engine) = args.app.load(Network::Off)?;
+    let mut session = Session::new(id);
+    spec::apply(&args.spec, &engine, &mut session, Missing::Refuse)?;
+    // A server takes the dialog for one whose call has just dropped, and can offer to resume it.
+    let mut call = PhoneCall::new(format!("created-{:x}", Revision::random().0));
+    call.last_seen_ms = SystemTime::now()
+        .duration_since(UNIX_EPOCH)?
+        .as_millis()
+        .try_into()?;
+    session.call = Some(Box::new(call));
+    let record = engine.encode(&session)?;
+
+    let exists = match store.load(id) {
+        Err(StoreError::Damaged) => true,
+        loaded => loaded?.is_some(),
+    };
+    ensure!(
+        !exists || args.replace,
+        "the session {id:?} exists; add --replace to set its record aside and take its place"
+    );
+    if exists && store.set_aside(id)? {
+        terminal::note("the old record is set aside; `vise session list --aside` shows it");
+    }
+    store.save(id, None, record)?;
+    Ok(())
+}

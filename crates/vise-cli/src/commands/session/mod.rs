@@ -1,0 +1,121 @@
+mod create;
+mod export;
+mod import;
+mod line;
+mod list;
+mod progress;
+mod show;
+
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow, ensure};
+use vise_state::Record;
+use vise_state::store::{Store, Stored};
+
+use crate::store;
+
+/// Look at, mend, back up and move stored sessions
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  vise session list
+  vise session show +254700000001 --store redis://localhost
+  vise session export | vise session import --store postgres://localhost/vise")]
+pub(crate) struct Args {
+    #[command(subcommand)]
+    command: Command,
+    #[arg(long, global = true, help = store::HELP, default_value = store::DEFAULT_PATH, env = "VISE_STORE", hide_env_values = true)]
+    store: String,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    List(list::Args),
+    Show(show::Args),
+    /// End a session's dialog; its flags, language and data stay
+    #[command(after_help = "Examples:\n  vise session reset +254700000001")]
+    Reset(Id),
+    /// Delete a session, with all its data
+    #[command(after_help = "Examples:\n  vise session delete +254700000001")]
+    Delete(Id),
+    /// Move a record out of the way, so that its subscriber starts afresh; the record is kept
+    #[command(
+        after_help = "Examples:\n  vise session set-aside +254700000001\n  vise session list --aside"
+    )]
+    SetAside(Id),
+    Create(create::Args),
+    Export(export::Args),
+    Import(import::Args),
+}
+
+#[derive(clap::Args)]
+struct Id {
+    /// The session id
+    #[arg(value_parser = store::session_id)]
+    id: String,
+}
+
+pub(crate) fn run(args: Args) -> Result<ExitCode> {
+    let may_create = matches!(args.command, Command::Create(_) | Command::Import(_));
+    ensure!(
+        may_create || !store::is_missing_folder(&args.store),
+        "there is no store at `{}`; name one with --store",
+        args.store
+    );
+    let store = store::open(&args.store)?;
+    let store: &dyn Store = &*store;
+    match args.command {
+        Command::List(args) => list::run(&args, store)?,
+        Command::Show(args) => show::run(&args, store)?,
+        Command::Reset(Id { id }) => reset(&id, store)?,
+        Command::Delete(Id { id }) => ensure!(store.delete(&id)?, no_session(&id)),
+        Command::SetAside(Id { id }) => ensure!(store.set_aside(&id)?, no_session(&id)),
+        Command::Create(args) => create::run(&args, store)?,
+        Command::Export(args) => export::run(&args, store)?,
+        Command::Import(args) => return import::run(&args, store),
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn reset(id: &str, store: &dyn Store) -> Result<()> {
+    let stored = load(id, store)?;
+    let mut record = decode(id, &stored)?;
+    record.end_dialog();
+    store.save(id, Some(stored.revision), record.encode()?)?;
+    Ok(())
+}
+
+fn load(id: &str, store: &dyn Store) -> Result<Stored> {
+    store.load(id)?.ok_or_else(|| no_session(id))
+}
+
+fn decode<'a>(id: &str, stored: &'a Stored) -> Result<Record<'a>> {
+    Record::decode(&stored.record).map_err(|error| anyhow!("session {id:?}: {error}"))
+}
+
+fn no_session(id: &str) -> anyhow::Error {
+    anyhow!("the store has no session {id:?}; `vise session list` shows the ids")
+}
+
+/// Visits every record, or every one that was set aside, and stops at the visitor's first error.
+fn each_record(
+    store: &dyn Store,
+    aside: bool,
+    mut visit: impl FnMut(&str, &[u8]) -> Result<()>,
+) -> Result<()> {
+    let mut outcome = Ok(());
+    let mut visit = |id: &str, bytes: &[u8]| {
+        outcome = visit(id, bytes);
+        if outcome.is_ok() {
+            std::ops::ControlFlow::Continue(())
+        } else {
+            std::ops::ControlFlow::Break(())
+        }
+    };
+    if aside {
+        store.scan_aside(&mut visit)?
+    } else {
+        store.scan(&mut visit)?
+    }
+    outcome
+}
