@@ -74,8 +74,7 @@ pub enum RenderError {
 
 impl Layout {
     /// Draws one page. An index past the end gives the last page.
-    ///
-    /// A screen fits or fails as a whole: if any page of it cannot be drawn, none is.
+
     #[inline]
     pub fn render(&self, content: &Content<'_>, page: u32) -> Result<Page, RenderError> {
         match self.unit {
@@ -85,13 +84,21 @@ impl Layout {
     }
 
     fn render_gsm(&self, content: &Content<'_>, page: u32) -> Result<Page, RenderError> {
-        let draw_with = |spell: fn(&str) -> Cow<'_, str>| draw(self, content, page, spell);
-        match draw_with(gsm::compose) {
-            Err(RenderError::Overflow(_) | RenderError::MenuOverflow(_)) if self.transliterate => {
-                draw_with(gsm::transliterate)
-            }
-            drawn => drawn,
-        }
+        let draw_with = |spell: fn(&str) -> Cow<'_, str>, page| draw(self, content, page, spell);
+        // Reaching the last page tries them all. They must share one spelling, or their breaks would not meet.
+        let needs_plain = self.transliterate
+            && matches!(
+                draw_with(gsm::compose, u32::MAX),
+                Err(RenderError::Overflow(_) | RenderError::MenuOverflow(_))
+            );
+        draw_with(
+            if needs_plain {
+                gsm::transliterate
+            } else {
+                gsm::compose
+            },
+            page,
+        )
     }
 
     /// How much of the size a text takes.

@@ -44,11 +44,6 @@ struct Frame {
     menu: Cost,
 }
 
-/// The most bytes in one character.
-const WIDEST_CHARACTER: &str = "\u{10000}";
-/// The most septets in one character.
-const WIDEST_GSM_CHARACTER: &str = "€";
-
 impl Pager<'_> {
     /// Fills pages in turn, up to the wanted one or the last.
     pub(crate) fn find<'t>(&self, text: &'t str, wanted: u32) -> Result<Found<'t>, RenderError> {
@@ -57,19 +52,11 @@ impl Pager<'_> {
             let (rows, following) = self.fill(text, start, index)?;
             match following {
                 Some(next_start) if index < wanted => (start, index) = (next_start, index + 1),
-                Some(next_start) => {
-                    self.check_later_pages(text, next_start)?;
+                _ => {
                     return Ok(Found {
                         rows,
                         index,
-                        has_next: true,
-                    });
-                }
-                None => {
-                    return Ok(Found {
-                        rows,
-                        index,
-                        has_next: false,
+                        has_next: following.is_some(),
                     });
                 }
             }
@@ -100,23 +87,6 @@ impl Pager<'_> {
             self.check(&rest[..end], frame)?;
         }
         Ok((&rest[..end], Some(start + end + skipped)))
-    }
-
-    /// Fails now if a later page would, so that a subscriber is not led part of the way.
-    fn check_later_pages(&self, text: &str, mut start: usize) -> Result<(), RenderError> {
-        // Room for any one character is room enough, since every page then takes some.
-        let has_room_for = |widest| self.check(widest, self.frame(1, true)).is_ok();
-        if has_room_for(WIDEST_CHARACTER)
-            || self.screen.cost(WIDEST_CHARACTER).needs_wide()
-                && has_room_for(WIDEST_GSM_CHARACTER)
-                && !self.screen.cost(&text[start..]).needs_wide()
-        {
-            return Ok(());
-        }
-        while let (_, Some(next_start)) = self.fill(text, start, 1)? {
-            start = next_start;
-        }
-        Ok(())
     }
 
     #[inline]
@@ -192,7 +162,7 @@ impl Pager<'_> {
 /// Where to break a row of which `room` bytes fit, and how many bytes to drop there.
 fn split_row(row: &str, room: usize) -> (usize, usize) {
     // Two characters past the room tell whether a space there stands alone.
-    let window = &row[..row.ceil_char_boundary(room + 2 * WIDEST_CHARACTER.len())];
+    let window = &row[..row.ceil_char_boundary(room + 2 * char::MAX_LEN_UTF8)];
     let (mut space, mut boundary) = (None, None);
     for (at, cluster) in window
         .grapheme_indices(true)

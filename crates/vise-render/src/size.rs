@@ -111,10 +111,6 @@ impl Cost {
         needs_wide: false,
     };
 
-    pub(crate) fn needs_wide(self) -> bool {
-        self.needs_wide
-    }
-
     /// The cost of a text that stands `copies` times.
     #[inline]
     pub(crate) fn times(self, copies: usize) -> Self {
