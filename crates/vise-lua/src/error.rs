@@ -27,6 +27,12 @@ impl ScriptError {
     /// Takes the place from the start of Lua's text. A text with none is put down to `file`.
     pub(crate) fn new(file: &str, text: &str) -> Self {
         let (file, line, message) = match split_place(text) {
+            // Lua shortens a long path.
+            Some((short, line, message))
+                if file.ends_with(short.trim_start_matches("...")) && short.starts_with("...") =>
+            {
+                (file, Some(line), message)
+            }
             Some((file, line, message)) => (file, Some(line), message),
             None => (file, None, text),
         };

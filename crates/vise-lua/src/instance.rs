@@ -2,23 +2,18 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use mlua::{Function, Lua, LuaOptions, StdLib, Table, Value};
+use mlua::{Function, IntoLua, Lua, LuaOptions, StdLib, Table};
 use vise_engine::{Failure, Outcome};
 
 use crate::context::Context;
 use crate::error::{message_of, split_place};
-use crate::host::{NO_MEMORY, Sandbox};
-use crate::meter::{Meter, Usage, over_limit};
+use crate::host::Sandbox;
+use crate::meter::{Meter, Usage};
 use crate::program::{Program, in_file};
+use crate::report::{Report, limited};
 use crate::scripts::ENTRY;
 use crate::values::Viewer;
 use crate::{HttpError, HttpResponse, ScriptError, exchange, probe, reply};
-
-// As in `driver.lua`.
-const RESTORED: u8 = 0;
-const RETURNED: u8 = 1;
-const FAILED: u8 = 2;
-const WAITING: u8 = 3;
 
 /// How much a state may hold beyond twice its scripts, in waiting calls and grown tables, and still
 /// take new calls.
@@ -96,13 +91,8 @@ impl Instance {
     ) -> mlua::Result<Self> {
         let function = |name: &str| driver.raw_get::<Function>(name);
         let load = function("load")?;
-        let (_, result) = limited(&lua, &meter, meter.limits().memory, || load.call(()));
-        let (RETURNED, module) = result? else {
-            return Err(mlua::Error::runtime(
-                "the file must return a table of functions; end it with `return M`",
-            ));
-        };
-        let (handlers, restorable): (Table, bool) = function("keep")?.call(module)?;
+        limited(&lua, &meter, meter.limits().memory, || load.call(()))?;
+        let (handlers, restorable): (Table, bool) = function("keep")?.call(())?;
         let mut places = BTreeMap::new();
         handlers.for_each(|symbol: mlua::LuaString, handler: Function| {
             places.insert(symbol.to_string_lossy(), place_of(&handler));
@@ -129,9 +119,7 @@ impl Instance {
 
     pub(crate) fn start(&mut self, context: &mut Context<'_>) -> Step {
         let (symbol, input) = (context.call.symbol(), context.call.input());
-        let step = self.run(context, 0, |session| {
-            self.start.call((session, symbol, input))
-        });
+        let step = self.run(context, 0, &self.start, (symbol, input));
         self.conclude(symbol, step)
     }
 
@@ -149,13 +137,14 @@ impl Instance {
             _waiting,
         } = parked;
         let step = redo.call::<()>(()).and_then(|()| {
+            let before = self.lua.used_memory();
+            let arguments = match response {
+                Ok(response) => (Some(exchange::response(&self.lua, &response)?), None),
+                Err(error) => (None, Some(format!("ctx:http failed: {error}"))),
+            };
+            let held_bytes = held_bytes + self.lua.used_memory().saturating_sub(before);
             self.meter.resume(usage);
-            self.run(context, held_bytes, |session| match response {
-                Ok(response) => resume.call((session, exchange::response(&self.lua, &response)?)),
-                Err(error) => {
-                    resume.call((session, Value::Nil, format!("ctx:http failed: {error}")))
-                }
-            })
+            self.run(context, held_bytes, &resume, arguments)
         });
         self.conclude(context.call.symbol(), step)
     }
@@ -165,7 +154,8 @@ impl Instance {
         &self,
         context: &mut Context<'_>,
         held_bytes: usize,
-        enter: impl FnOnce(Function) -> mlua::Result<(u8, Value)>,
+        entry: &Function,
+        (first, second): (impl IntoLua, impl IntoLua),
     ) -> mlua::Result<Step> {
         if self.health == Health::Broken {
             return Err(mlua::Error::runtime(
@@ -181,40 +171,35 @@ impl Instance {
             _ => before.saturating_sub(self.resting_bytes + held_bytes),
         };
         let context = RefCell::new(context);
-        let (usage, result) = lua.scope(|scope| {
+        // Values are cheaper to make while no memory limit is set.
+        let (first, second) = (first.into_lua(lua)?, second.into_lua(lua)?);
+        let report = lua.scope(|scope| {
             let session = scope.create_function(|lua, question| {
                 let mut context = context.try_borrow_mut().map_err(mlua::Error::runtime)?;
                 context.answer(lua, meter, viewer, question)
             })?;
-            Ok(limited(
-                lua,
-                meter,
-                meter.limits().memory.saturating_add(others),
-                || enter(session),
-            ))
+            let memory = meter.limits().memory.saturating_add(others);
+            limited(lua, meter, memory, || {
+                entry.call((&session, &first, &second))
+            })
         })?;
 
-        let (status, value) = result?;
-        let step = if status == WAITING {
-            let (redo, resume) = self.park.call(value)?;
-            if lua.used_memory() > before + SPARE_BYTES {
-                lua.gc_collect()?;
-            }
-            let held_bytes = held_bytes + lua.used_memory().saturating_sub(before);
-            Step::Waiting(Box::new(Parked {
-                redo,
-                resume,
-                usage,
-                held_bytes,
-                _waiting: self.waiting.clone(),
-            }))
-        } else {
-            Step::Done(reply::read(value, application, viewer)?)
+        let (thread, usage) = match report {
+            Report::Returned(parts) => return reply::read(parts, application).map(Step::Done),
+            Report::Waiting(thread, usage) => (thread, usage),
         };
-        if status != RESTORED {
-            self.restore.call::<()>(())?;
+        let (redo, resume) = self.park.call(thread)?;
+        self.restore.call::<()>(())?;
+        if lua.used_memory() > before + SPARE_BYTES {
+            lua.gc_collect()?;
         }
-        Ok(step)
+        Ok(Step::Waiting(Box::new(Parked {
+            redo,
+            resume,
+            usage,
+            held_bytes: held_bytes + lua.used_memory().saturating_sub(before),
+            _waiting: self.waiting.clone(),
+        })))
     }
 
     fn conclude(&mut self, symbol: &str, step: mlua::Result<Step>) -> Step {
@@ -238,29 +223,6 @@ impl Instance {
         }
         step
     }
-}
-
-/// Enters the driver under the limits. A script's failure comes back as an error.
-fn limited(
-    lua: &Lua,
-    meter: &Meter,
-    memory: usize,
-    enter: impl FnOnce() -> mlua::Result<(u8, Value)>,
-) -> (Usage, mlua::Result<(u8, Value)>) {
-    // To mlua, 0 means no limit.
-    let result = lua
-        .set_memory_limit(memory.clamp(1, isize::MAX as usize))
-        .and_then(|_| enter());
-    let result = lua.set_memory_limit(0).and(result);
-    let mut usage = meter.take();
-    let cause = match (usage.exceeded.take(), result) {
-        (Some(limit), _) => limit,
-        (None, result @ Ok((RESTORED | RETURNED | WAITING, _))) => return (usage, result),
-        (None, Ok((FAILED, message))) => message.to_string().unwrap_or_default(),
-        (None, Err(error)) if message_of(&error) != NO_MEMORY => return (usage, Err(error)),
-        (None, _) => over_limit(meter.limits().memory as u64, "bytes of memory", "memory"),
-    };
-    (usage, Err(mlua::Error::RuntimeError(cause)))
 }
 
 fn place_of(handler: &Function) -> String {

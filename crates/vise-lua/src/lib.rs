@@ -16,6 +16,7 @@ mod pool;
 mod probe;
 mod program;
 mod reply;
+mod report;
 mod scripts;
 mod values;
 

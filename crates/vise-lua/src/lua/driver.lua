@@ -8,12 +8,13 @@
 
 ---@type Host, function, table, table, table
 local host, survey, snapshot, control, environment = ...
-local switch, WAIT, restore_snapshot = host.switch, control.WAIT, snapshot.restore
+local switch, WAIT = host.switch, control.WAIT
+local restore_snapshot, view, detach = snapshot.restore, snapshot.view, snapshot.detach
 local resume, yield, isyieldable = coroutine.resume, coroutine.yield, coroutine.isyieldable
 local xpcall, type, error, next, rawequal, setmetatable = xpcall, type, error, next, rawequal, setmetatable
 
--- As in `instance.rs`.
-local RESTORED, RETURNED, FAILED, WAITING, OUT_OF_MEMORY = 0, 1, 2, 3, 4
+-- As in `report.rs`.
+local RETURNED, FAILED, WAITING, OUT_OF_MEMORY = 0, 1, 2, 3
 -- As in `context.rs`.
 local GET, SET, FLAG, TRANSLATE, HTTP = 1, 2, 3, 4, 5
 local FIELDS = { session_id = 6, language = 7, node = 8, idempotency_key = 9 }
@@ -64,6 +65,21 @@ local function restore()
   switch.divert = false
 end
 
+---Takes a result table apart, which is quicker here than in Rust.
+---@param result table
+---@return any content, any set, any reset, any fail, any stray_key
+local function split(result)
+  local content, set, reset, fail
+  for key, value in next, view(result) do
+    if key == "content" then content = value
+    elseif key == "set" then set = detach(value)
+    elseif key == "reset" then reset = detach(value)
+    elseif key == "fail" then fail = value
+    else return nil, nil, nil, nil, key end
+  end
+  return content, set, reset, fail
+end
+
 ---Takes what a worker yielded.
 ---@type fun(thread: thread, alive: boolean, token: any, ok: boolean?, result: any): integer, any
 local function finish(thread, alive, token, ok, result)
@@ -72,9 +88,10 @@ local function finish(thread, alive, token, ok, result)
   if rawequal(token, DONE) then
     worker = thread
     if not ok then return result == host.NO_MEMORY and OUT_OF_MEMORY or FAILED, result end
-    if type(result) == "table" then return RETURNED, result end
+    local set, reset, fail, stray_key
+    if type(result) == "table" then result, set, reset, fail, stray_key = split(result) end
     restore()
-    return RESTORED, result
+    return RETURNED, result, set, reset, fail, stray_key
   end
   if rawequal(token, WAIT) then return WAITING, thread end
   return FAILED, "attempt to yield from outside a coroutine"
@@ -87,7 +104,8 @@ local function run(f, argument)
   return finish(thread, resume(thread, f, argument))
 end
 
-local driver = { restore = restore, view = snapshot.view }
+local driver = { restore = restore }
+local module ---@type any What handlers.lua returned.
 local stateless ---@type table<function, true>
 
 ---Runs the top level.
@@ -95,13 +113,15 @@ local stateless ---@type table<function, true>
 function driver.load()
   environment.reseed()
   stateless = survey({ environment.env, next, (ipairs {}), (utf8.codes "") }).foreign
-  return run(environment.env.require, "handlers")
+  return run(function() module = environment.env.require "handlers" end)
 end
 
 ---Keeps the state that the top level left.
----@param module table
 ---@return table<string, function> handlers, boolean restorable
-function driver.keep(module)
+function driver.keep()
+  if type(module) ~= "table" then
+    error("the file must return a table of functions; end it with `return M`", 0)
+  end
   for symbol, f in next, module do
     if type(symbol) == "string" and type(f) == "function" then handlers[symbol] = f end
   end

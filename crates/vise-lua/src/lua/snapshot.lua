@@ -172,6 +172,10 @@ function library.setmetatable(t, metatable)
   return native.setmetatable(t, metatable)
 end
 
+---The value, or a copy if `restore` would change it.
+---@type fun(value: any): any
+function snapshot.detach(value) return bases[value] and copy(view(value)) or value end
+
 ---Starts keeping what `survey` found.
 ---@param found Survey
 function snapshot.take(found)

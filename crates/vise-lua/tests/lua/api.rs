@@ -96,15 +96,15 @@ fn a_mistake_is_placed_and_quotes_no_input() {
         ),
         (
             "return true",
-            "handlers.lua:2: in `run`: the result must be a string, a table or nil, not a boolean",
+            "handlers.lua:2: in `run`: the result's content must be a string, not a boolean",
         ),
         (
             "return 1234.5",
-            "handlers.lua:2: in `run`: the result is a float",
+            "handlers.lua:2: in `run`: the result's content is a float",
         ),
         (
             "return ctx.input .. '\\xff'",
-            "the result is not valid UTF-8",
+            "the result's content is not valid UTF-8",
         ),
         (
             "return { contents = ctx.input }",
@@ -185,8 +185,8 @@ fn a_mistake_is_placed_and_quotes_no_input() {
 #[test]
 fn tables_from_the_top_level_serve_as_results_and_json() {
     let scripts = script(
-        "local RESULT = { set = { 'locked' } }",
-        "RESULT.content = vise.json.encode(vise.constants) .. vise.secrets.KEY return RESULT",
+        "local RESULT = { set = { 10 } }",
+        "RESULT.set[1] = 'locked' RESULT.content = vise.json.encode(vise.constants) .. vise.secrets.KEY return RESULT",
     )
     .constants(json!({"fees": [1, 2]}))
     .secrets([("KEY", "hush")]);

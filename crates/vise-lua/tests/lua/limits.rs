@@ -87,7 +87,7 @@ fn slow_instructions_meet_the_time_limit() {
         "",
         "local s = ('x'):rep(100000) while true do s = s:upper() end",
     );
-    let limits = limits(serde_json::json!({"time_ms": 1000, "instructions": u64::MAX}));
+    let limits = limits(serde_json::json!({"time_ms": 200, "instructions": u64::MAX}));
     assert_holds(
         &Rig::new(&scripts.limits(limits)).call("1"),
         "raise `time_ms`",

@@ -45,6 +45,9 @@ fn a_fault_in_loading_names_its_file_and_line() {
             .unwrap_err();
         assert!(error.to_string().starts_with(wanted), "{entry}: {error}");
     }
+    let long = format!("{}a.lua", "folder/".repeat(20));
+    let error = script("", "").file(&long, "\nend").compile().unwrap_err();
+    assert_eq!((error.file(), error.line()), (long.as_str(), Some(2)));
     let error = Scripts::new().compile().unwrap_err();
     assert_eq!((error.file(), error.line()), ("handlers.lua", None));
 }
