@@ -14,7 +14,7 @@ pub use data::{Data, DataFull};
 pub use dialog::{Dialog, NodeId, Notice, Pending, Position, Showing, SymbolId, Value};
 pub use flags::Flags;
 pub use language::{Language, UnknownLanguage};
-pub use phone_call::PhoneCall;
+pub use phone_call::{CallMark, LastReply, PhoneCall, Quote};
 pub use record::{Names, Record, RecordError, StoredValue};
 pub use session::Session;
 pub use view::{EntryId, View};

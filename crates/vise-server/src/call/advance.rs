@@ -1,0 +1,199 @@
+//! Carries out a verdict on a session.
+
+use vise_engine::{Engine, Session};
+use vise_state::{LastReply, PhoneCall};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::reply::{CONTINUE, RESTART};
+use super::run::{Inputs, run};
+use super::verdict::silence;
+use super::{Clock, Kind, Outcome, Reply, Request, Verdict};
+use crate::server::Shared;
+
+/// How many of a subscriber's earlier calls are remembered, so that their late requests change nothing.
+const EARLIER_CALLS: usize = 8;
+
+const DAY_MS: u64 = 24 * 60 * 60 * 1000;
+
+pub(crate) async fn answer(
+    shared: &Shared,
+    engine: &Engine,
+    request: &Request<'_>,
+    session: &mut Session,
+    verdict: Verdict,
+    clock: Clock,
+) -> (Reply, Outcome) {
+    let mut step = Step { shared, engine, request, session, clock, outcome: Outcome::default() };
+    let next = step.decide(verdict);
+    let Step { mut outcome, .. } = step;
+    let reply = match next {
+        Next::Send(reply) => reply,
+        Next::Run(inputs) => run(shared, engine, session, inputs, clock.deadline, &mut outcome).await,
+    };
+    if verdict.may_run_handlers() || verdict == Verdict::Skip {
+        notes(session).last_seen_ms = clock.arrived_ms + clock.arrived.elapsed().as_millis() as u64;
+    }
+    (reply, outcome)
+}
+
+pub(super) fn notes(session: &mut Session) -> &mut PhoneCall {
+    session.call.get_or_insert_default()
+}
+
+enum Next<'r> {
+    Send(Reply),
+    Run(Inputs<'r>),
+}
+
+struct Step<'a, 'r> {
+    shared: &'a Shared,
+    engine: &'a Engine,
+    request: &'a Request<'r>,
+    session: &'a mut Session,
+    clock: Clock,
+    outcome: Outcome,
+}
+
+impl<'r> Step<'_, 'r> {
+    fn decide(&mut self, verdict: Verdict) -> Next<'r> {
+        let (application, request) = (self.engine.application(), self.request);
+        match verdict {
+            Verdict::Open => {
+                self.note_new_call();
+                self.open(request.shortcuts)
+            }
+            Verdict::Reopen => {
+                self.note_request();
+                self.open("")
+            }
+            Verdict::Input { start } => {
+                self.note_request();
+                match notes(self.session).reply {
+                    LastReply::Screen => Next::Run(Inputs::One { text: request.text, start }),
+                    _ => self.answer_offer(request.text.get(start..).unwrap_or("")),
+                }
+            }
+            Verdict::Skip => {
+                self.note_request();
+                Next::Send(Reply::again(application, self.session, None))
+            }
+            Verdict::Repeat => Next::Send(self.repeat()),
+            Verdict::Late => Next::Send(Reply::again(application, self.session, None)),
+            Verdict::Stale => Next::Send(Reply::fault(application, Some(self.session))),
+            Verdict::HangUp => {
+                self.hang_up();
+                Next::Send(Reply::none())
+            }
+            Verdict::Ignore => Next::Send(Reply::none()),
+        }
+    }
+
+    fn note_new_call(&mut self) {
+        let mark = self.request.mark();
+        if let Some(call) = &mut self.session.call {
+            call.earlier.retain(|earlier| *earlier != mark);
+            if call.mark != mark {
+                let forgotten = (call.earlier.len() + 1).saturating_sub(EARLIER_CALLS);
+                call.earlier.drain(..forgotten);
+                call.earlier.push(call.mark);
+            }
+        }
+        self.note_request();
+        let call = notes(self.session);
+        (call.mark, call.requests, call.opening_repeated) = (mark, 0, false);
+    }
+
+    fn note_request(&mut self) {
+        self.outcome.is_changed = true;
+        let call = notes(self.session);
+        // A request with neither an id nor a number says nothing of how far a named call has come.
+        if self.request.call_id.is_some() || self.request.kind == Kind::Opening {
+            call.position = self.request.position();
+        }
+        call.requests = call.requests.saturating_add(1);
+        call.quote = None;
+    }
+
+    fn note_abandoned(&mut self) {
+        if notes(self.session).reply == LastReply::Screen {
+            self.outcome.abandoned_at = self.session.dialog.node();
+        }
+    }
+
+    /// A subscriber who dials a shortcut has said where to go, and gets no offer.
+    fn open(&mut self, shortcuts: &'r str) -> Next<'r> {
+        self.note_abandoned();
+        if shortcuts.is_empty() && self.is_resumable() {
+            return self.offer(LastReply::Offer);
+        }
+        self.start(shortcuts)
+    }
+
+    fn is_resumable(&self) -> bool {
+        let (Some(window), Some(call)) = (self.shared.config.resume, &self.session.call) else {
+            return false;
+        };
+        let mut flags = self.engine.application().settings().flags.iter();
+        self.session.dialog.is_open()
+            && call.has_progressed
+            && silence(call, self.clock.arrived_ms) <= window
+            && !flags.any(|flag| flag.dialog_scoped && self.session.flags.get(flag.number))
+    }
+
+    fn offer(&mut self, form: LastReply) -> Next<'r> {
+        let Some(offer) = Reply::offer(self.engine.application(), self.session, form == LastReply::OfferAgain) else {
+            tracing::warn!("the offer to resume does not fit a screen; shorten `_resume_continue` and `_resume_restart`");
+            return self.start("");
+        };
+        notes(self.session).reply = form;
+        Next::Send(offer)
+    }
+
+    fn answer_offer(&mut self, input: &str) -> Next<'r> {
+        match input.trim() {
+            CONTINUE => {
+                self.outcome.is_resumed = true;
+                self.session.dialog.notice = None;
+                notes(self.session).reply = LastReply::Screen;
+                Next::Send(Reply::again(self.engine.application(), self.session, None))
+            }
+            RESTART => self.start(""),
+            _ => self.offer(LastReply::OfferAgain),
+        }
+    }
+
+    /// The dialog's id comes from stored state and the request alone, so that an opening that is
+    /// tried again after a crash has the same idempotency keys.
+    fn start(&mut self, shortcuts: &'r str) -> Next<'r> {
+        self.session.dialog.end();
+        let call = notes(self.session);
+        let mut seed = u64::from(call.mark);
+        if call.id.is_empty() && self.request.call_id.is_none() {
+            // Nothing else tells this session from one of the same subscriber that was deleted.
+            seed ^= self.clock.arrived_ms / DAY_MS;
+        }
+        call.id = format!("{:016x}", xxh3_64_with_seed(call.id.as_bytes(), seed));
+        call.has_progressed = false;
+        Next::Run(Inputs::Opening { shortcuts })
+    }
+
+    fn repeat(&mut self) -> Reply {
+        let (request, call) = (self.request, notes(self.session));
+        if request.kind == Kind::Cumulative && request.text.is_empty() && !call.opening_repeated {
+            call.opening_repeated = true;
+            self.outcome.is_changed = true;
+        }
+        let typed = if call.requests == 0 { request.shortcuts } else { request.text };
+        Reply::again(self.engine.application(), self.session, Some(typed))
+    }
+
+    fn hang_up(&mut self) {
+        self.outcome.is_changed = true;
+        self.note_abandoned();
+        if !self.is_resumable() {
+            self.session.dialog.end();
+        }
+        let call = notes(self.session);
+        (call.reply, call.quote) = (LastReply::HungUp, None);
+    }
+}

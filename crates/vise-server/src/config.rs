@@ -1,0 +1,172 @@
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use serde::Deserialize;
+
+use crate::{AddressRange, Token, duration, gateway};
+
+/// A server's settings: the `[server]` table of `vise.toml`, and the token.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    /// The secret that every request must carry. It is never read from a file of the application.
+    #[serde(skip)]
+    pub token: Option<Token>,
+    /// The addresses that may send requests. Empty allows all.
+    pub allow: Vec<AddressRange>,
+    /// The proxies whose `X-Forwarded-For` header is believed.
+    pub trusted_proxies: Vec<AddressRange>,
+    /// The addresses that may read `/metrics` without the token.
+    pub metrics_allow: Vec<AddressRange>,
+    /// Whether to listen beyond loopback with neither a token nor an allow-list.
+    #[serde(skip)]
+    pub insecure: bool,
+
+    /// The codes that reach this service, such as `*123*7#`. What is dialled after one is input.
+    pub service_codes: Vec<String>,
+    /// Whether inputs dialled with the service code are applied. On by default.
+    pub shortcuts: bool,
+    /// The country of numbers that arrive in national form, such as 254 for `0700000001`.
+    pub country_code: Option<u16>,
+    /// More gateways of Africa's Talking's shape, each served at `/gateway/NAME`.
+    pub gateways: BTreeMap<String, FieldNames>,
+
+    /// How long a dialog waits for input. 3 minutes by default.
+    #[serde(deserialize_with = "duration::required")]
+    pub idle_timeout: Duration,
+    /// For how long after its last screen an unfinished dialog is offered again. Never by default.
+    #[serde(deserialize_with = "duration::optional")]
+    pub resume: Option<Duration>,
+    /// How long a session is kept after its last turn. For good by default.
+    #[serde(deserialize_with = "duration::optional")]
+    pub retention: Option<Duration>,
+    /// How long a request may take before its handlers are given up. 8 s by default.
+    #[serde(deserialize_with = "duration::required")]
+    pub deadline: Duration,
+
+    /// How long a connection may take to send a request's head, and again its body. 10 s by default.
+    #[serde(deserialize_with = "duration::required")]
+    pub read_timeout: Duration,
+    /// The most bytes in a request's body. 16 KiB by default.
+    pub max_body: usize,
+    /// The most turns in flight. 4,096 by default.
+    pub max_turns: usize,
+    /// The most open connections. 8,192 by default.
+    pub max_connections: usize,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            token: None,
+            allow: Vec::new(),
+            trusted_proxies: Vec::new(),
+            metrics_allow: Vec::new(),
+            insecure: false,
+            service_codes: Vec::new(),
+            shortcuts: true,
+            country_code: None,
+            gateways: BTreeMap::new(),
+            idle_timeout: Duration::from_secs(180),
+            resume: None,
+            retention: None,
+            deadline: Duration::from_secs(8),
+            read_timeout: Duration::from_secs(10),
+            max_body: 16 * 1024,
+            max_turns: 4096,
+            max_connections: 8192,
+        }
+    }
+}
+
+impl Config {
+    /// The longest `deadline` or `read_timeout`.
+    pub const MAX_WAIT: Duration = Duration::from_secs(3600);
+
+    /// The largest `max_body`.
+    pub const MAX_BODY: usize = 1024 * 1024;
+
+    /// The largest `max_turns` or `max_connections`.
+    pub const MAX_AT_ONCE: usize = 1_000_000;
+
+    /// Says what is wrong with the settings, if anything is. [`Server::new`](crate::Server::new) does so too.
+    pub fn check(&self) -> Result<(), ConfigError> {
+        let refuse = |message: String| Err(ConfigError::new(message));
+        for (key, value, most) in [
+            ("max_body", self.max_body, Self::MAX_BODY),
+            ("max_turns", self.max_turns, Self::MAX_AT_ONCE),
+            ("max_connections", self.max_connections, Self::MAX_AT_ONCE),
+            ("country_code", self.country_code.map_or(1, usize::from), 999),
+        ] {
+            if !(1..=most).contains(&value) {
+                return refuse(format!("`{key}` is {value}; give 1 to {most}"));
+            }
+        }
+        for (key, wait) in [("deadline", self.deadline), ("read_timeout", self.read_timeout)] {
+            if wait.is_zero() || wait > Self::MAX_WAIT {
+                return refuse(format!("`{key}` is {wait:?}; give more than zero, and at most an hour"));
+            }
+        }
+        if let Some(code) = self.service_codes.iter().find(|code| !gateway::is_service_code(code)) {
+            return refuse(format!("{code:?} is no service code; write one such as \"*123*7#\""));
+        }
+        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-');
+        for (name, fields) in &self.gateways {
+            if name.is_empty() || !name.bytes().all(is_plain) || gateway::is_built_in(name) {
+                return refuse(format!(
+                    "a gateway cannot be named {name:?}; use letters, digits, `_` and `-`, and no built-in gateway's name"
+                ));
+            }
+            let names = fields.all();
+            let is_taken = |at: usize| names[..at].iter().any(|other| other.eq_ignore_ascii_case(names[at]));
+            if (0..names.len()).any(|at| names[at].is_empty() || is_taken(at)) {
+                return refuse(format!("gateway `{name}` has an empty or repeated field name; give each field its own"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What a gateway of Africa's Talking's shape calls its fields. The defaults are that gateway's.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct FieldNames {
+    /// The gateway's id for the call.
+    pub session_id: String,
+    /// The subscriber's number.
+    pub phone_number: String,
+    /// The code that was dialled.
+    pub service_code: String,
+    /// Every input so far, joined by `*`.
+    pub text: String,
+}
+
+impl Default for FieldNames {
+    fn default() -> Self {
+        Self {
+            session_id: "sessionId".into(),
+            phone_number: "phoneNumber".into(),
+            service_code: "serviceCode".into(),
+            text: "text".into(),
+        }
+    }
+}
+
+impl FieldNames {
+    pub(crate) fn all(&self) -> [&str; 4] {
+        [&self.session_id, &self.phone_number, &self.service_code, &self.text]
+    }
+}
+
+/// A setting that cannot be used. The message says which, and what to give; it quotes no secret.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ConfigError(String);
+
+impl ConfigError {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self(message.into())
+    }
+}

@@ -1,0 +1,157 @@
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use axum::http::header::CONTENT_TYPE;
+use axum::http::{HeaderMap, HeaderValue, Method, Request, Uri};
+use bytes::Bytes;
+use http_body_util::Full;
+use serde::{Deserialize, Serialize};
+use vise_engine::{Answer, Call, Failure, Flag, Handler, Language, Outcome, Reply};
+use vise_state::Data;
+
+use super::EndpointConfig;
+use super::client::{Client, IDEMPOTENCY_KEY, Limits, add_header, parse_url};
+use super::variables::Variables;
+use crate::ConfigError;
+use crate::routes::JSON;
+
+/// A handler that posts each call to a URL.
+pub(super) struct Endpoint {
+    pub(super) name: String,
+    url: Uri,
+    headers: HeaderMap,
+    limits: Limits,
+    client: Arc<Client>,
+}
+
+#[derive(Serialize)]
+struct Sent<'a> {
+    symbol: &'a str,
+    input: &'a str,
+    session_id: &'a str,
+    language: Option<Language>,
+    node: &'a str,
+    flags: Vec<WrittenFlag>,
+    data: &'a Data,
+    idempotency_key: &'a str,
+}
+
+/// Unknown fields are refused, or `{"error": "no funds"}` would pass for success.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Received {
+    content: Option<String>,
+    set: Option<Vec<WrittenFlag>>,
+    reset: Option<Vec<WrittenFlag>>,
+    data: Option<BTreeMap<String, Option<String>>>,
+    fail: Option<i64>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum WrittenFlag {
+    Number(u32),
+    Name(String),
+}
+
+impl Endpoint {
+    pub(super) fn new(
+        name: &str,
+        config: &EndpointConfig,
+        defaults: Limits,
+        variables: &Variables<'_>,
+        client: Arc<Client>,
+    ) -> Result<Self, ConfigError> {
+        let url = variables.expand(&config.url)?.map(|url| parse_url(&url)).transpose().map_err(ConfigError::new)?;
+        let mut headers = HeaderMap::new();
+        for (name, value) in &config.headers {
+            add_header(&mut headers, name, variables.expand(value)?.unwrap_or_default().trim()).map_err(ConfigError::new)?;
+        }
+        headers.entry(CONTENT_TYPE).or_insert(HeaderValue::from_static(JSON));
+        let limits = Limits::new(config.timeout.unwrap_or(defaults.timeout), config.max_reply.unwrap_or(defaults.max_reply))?;
+        Ok(Self { name: name.to_owned(), url: url.unwrap_or_default(), headers, limits, client })
+    }
+
+    async fn answer(&self, mut call: Call<'_>) -> Outcome {
+        let sent = self.client.send(self.request(&call)?, self.limits).await;
+        let response = sent.map_err(|error| self.failure(error))?;
+        if !response.status().is_success() {
+            let mut failure = self.failure(format_args!("it answered {}", response.status()));
+            failure.status = response.status().as_u16().into();
+            return Err(failure);
+        }
+        let Received { content, set, reset, data, fail } = self.read(response.body())?;
+        // Deletions come first, since they may make the room.
+        let (deleted, written): (Vec<_>, Vec<_>) = data.into_iter().flatten().partition(|(_, value)| value.is_none());
+        for (key, value) in deleted.into_iter().chain(written) {
+            match value {
+                Some(value) => call.data_mut().set(key, value)?,
+                None => drop(call.data_mut().remove(&key)),
+            }
+        }
+        if let Some(status) = fail {
+            return Err(Failure::status(status));
+        }
+        let mut reply = Reply::new(content.unwrap_or_default());
+        [reply.set, reply.reset] = [set, reset].map(|flags| flags.into_iter().flatten().map(Flag::from).collect());
+        Ok(reply)
+    }
+
+    fn request(&self, call: &Call<'_>) -> Result<Request<Full<Bytes>>, Failure> {
+        let key = call.idempotency_key();
+        let name_of = |number| call.application().flag_name(number).map(str::to_owned);
+        let flags = call.flags().iter().map(|number| name_of(number).map_or(WrittenFlag::Number(number), WrittenFlag::Name));
+        let body = serde_json::to_vec(&Sent {
+            symbol: call.symbol(),
+            input: call.input(),
+            session_id: call.session_id(),
+            language: call.language(),
+            node: call.node(),
+            flags: flags.collect(),
+            data: call.data(),
+            idempotency_key: &key,
+        })?;
+        let mut request = Request::new(Full::from(body));
+        *request.method_mut() = Method::POST;
+        *request.uri_mut() = self.url.clone();
+        *request.headers_mut() = self.headers.clone();
+        request.headers_mut().insert(IDEMPOTENCY_KEY, key.try_into()?);
+        Ok(request)
+    }
+
+    /// serde's own message would quote the reply, and it takes an array for a struct.
+    fn read(&self, body: &[u8]) -> Result<Received, Failure> {
+        let place = match body.trim_ascii() {
+            [] => return Ok(Received::default()),
+            [b'{', ..] => match serde_json::from_slice(body) {
+                Ok(received) => return Ok(received),
+                Err(error) => (error.line(), error.column()),
+            },
+            _ => (1, 1),
+        };
+        Err(self.failure(format_args!(
+            "the reply cannot be read at line {}, column {}; it must be a JSON object with no more than `content` (a text), \
+             `set` and `reset` (lists of flags), `data` (texts or nulls by key) and `fail` (a number)",
+            place.0, place.1
+        )))
+    }
+
+    fn failure(&self, cause: impl std::fmt::Display) -> Failure {
+        Failure::because(format!("endpoint {:?}: {cause}", self.name))
+    }
+}
+
+impl Handler for Endpoint {
+    fn call<'a>(&'a self, call: Call<'a>) -> Answer<'a> {
+        Answer::Later(Box::pin(self.answer(call)))
+    }
+}
+
+impl From<WrittenFlag> for Flag {
+    fn from(flag: WrittenFlag) -> Self {
+        match flag {
+            WrittenFlag::Number(number) => number.into(),
+            WrittenFlag::Name(name) => name.into(),
+        }
+    }
+}
