@@ -24,14 +24,23 @@ pub(crate) fn admit(config: &Config, head: &Parts, peer: Option<IpAddr>) -> Resu
     }
 }
 
-pub(crate) fn admit_to_metrics(config: &Config, head: &Parts, peer: Option<IpAddr>) -> Result<(), Refusal> {
+pub(crate) fn admit_to_metrics(
+    config: &Config,
+    head: &Parts,
+    peer: Option<IpAddr>,
+) -> Result<(), Refusal> {
     if comes_from(&config.metrics_allow, config, head, peer) {
         return Ok(());
     }
     admit(config, head, peer)
 }
 
-fn comes_from(ranges: &[AddressRange], config: &Config, head: &Parts, peer: Option<IpAddr>) -> bool {
+fn comes_from(
+    ranges: &[AddressRange],
+    config: &Config,
+    head: &Parts,
+    peer: Option<IpAddr>,
+) -> bool {
     let client = peer.and_then(|peer| client(&config.trusted_proxies, head, peer));
     client.is_some_and(|client| holds(ranges, client))
 }
@@ -43,13 +52,18 @@ fn client(proxies: &[AddressRange], head: &Parts, peer: IpAddr) -> Option<IpAddr
     let mut sender = peer;
     while holds(proxies, sender) {
         let Some(hop) = hops.next() else { break };
-        sender = hop.parse().or_else(|_| hop.parse().map(|with_port: SocketAddr| with_port.ip())).ok()?;
+        sender = hop
+            .parse()
+            .or_else(|_| hop.parse().map(|with_port: SocketAddr| with_port.ip()))
+            .ok()?;
     }
     Some(sender)
 }
 
 fn holds(ranges: &[AddressRange], address: IpAddr) -> bool {
-    ranges.iter().any(|range| range.0.contains(&address.to_canonical()))
+    ranges
+        .iter()
+        .any(|range| range.0.contains(&address.to_canonical()))
 }
 
 /// An IP address, or a range of them such as `10.0.0.0/8`.
@@ -68,9 +82,14 @@ impl FromStr for AddressRange {
 
     fn from_str(text: &str) -> Result<Self, ConfigError> {
         let text = text.trim();
-        let single = |_| text.parse().map(|address: IpAddr| address.to_canonical().into());
+        let single = |_| {
+            text.parse()
+                .map(|address: IpAddr| address.to_canonical().into())
+        };
         text.parse().or_else(single).map(Self).map_err(|_| {
-            ConfigError::new(format!("{text:?} is no IP address or range; write one such as 192.0.2.7 or 192.0.2.0/24"))
+            ConfigError::new(format!(
+                "{text:?} is no IP address or range; write one such as 192.0.2.7 or 192.0.2.0/24"
+            ))
         })
     }
 }
@@ -93,14 +112,26 @@ impl Token {
         let matches = |given: &[u8]| bool::from(given.ct_eq(self.0.as_bytes()));
         let is_bearer = |value: &[u8]| {
             let parts = value.split_at_checked("bearer ".len());
-            parts.is_some_and(|(scheme, given)| scheme.eq_ignore_ascii_case(b"bearer ") && matches(given.trim_ascii()))
+            parts.is_some_and(|(scheme, given)| {
+                scheme.eq_ignore_ascii_case(b"bearer ") && matches(given.trim_ascii())
+            })
         };
         let query = head.uri.query().unwrap_or("");
         // A token pasted into a URL is often not encoded, and then its `+` must stay a plus.
-        query.split('&').filter_map(|pair| pair.strip_prefix("token=")).any(|given| matches(given.as_bytes()))
-            || form_urlencoded::parse(query.as_bytes()).any(|(name, given)| name == "token" && matches(given.as_bytes()))
-            || head.headers.get(AUTHORIZATION).is_some_and(|value| is_bearer(value.as_bytes()))
-            || head.headers.get("x-vise-token").is_some_and(|value| matches(value.as_bytes()))
+        query
+            .split('&')
+            .filter_map(|pair| pair.strip_prefix("token="))
+            .any(|given| matches(given.as_bytes()))
+            || form_urlencoded::parse(query.as_bytes())
+                .any(|(name, given)| name == "token" && matches(given.as_bytes()))
+            || head
+                .headers
+                .get(AUTHORIZATION)
+                .is_some_and(|value| is_bearer(value.as_bytes()))
+            || head
+                .headers
+                .get("x-vise-token")
+                .is_some_and(|value| matches(value.as_bytes()))
     }
 }
 

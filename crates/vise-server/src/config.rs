@@ -97,19 +97,34 @@ impl Config {
             ("max_body", self.max_body, Self::MAX_BODY),
             ("max_turns", self.max_turns, Self::MAX_AT_ONCE),
             ("max_connections", self.max_connections, Self::MAX_AT_ONCE),
-            ("country_code", self.country_code.map_or(1, usize::from), 999),
+            (
+                "country_code",
+                self.country_code.map_or(1, usize::from),
+                999,
+            ),
         ] {
             if !(1..=most).contains(&value) {
                 return refuse(format!("`{key}` is {value}; give 1 to {most}"));
             }
         }
-        for (key, wait) in [("deadline", self.deadline), ("read_timeout", self.read_timeout)] {
+        for (key, wait) in [
+            ("deadline", self.deadline),
+            ("read_timeout", self.read_timeout),
+        ] {
             if wait.is_zero() || wait > Self::MAX_WAIT {
-                return refuse(format!("`{key}` is {wait:?}; give more than zero, and at most an hour"));
+                return refuse(format!(
+                    "`{key}` is {wait:?}; give more than zero, and at most an hour"
+                ));
             }
         }
-        if let Some(code) = self.service_codes.iter().find(|code| !gateway::is_service_code(code)) {
-            return refuse(format!("{code:?} is no service code; write one such as \"*123*7#\""));
+        if let Some(code) = self
+            .service_codes
+            .iter()
+            .find(|code| !gateway::is_service_code(code))
+        {
+            return refuse(format!(
+                "{code:?} is no service code; write one such as \"*123*7#\""
+            ));
         }
         let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-');
         for (name, fields) in &self.gateways {
@@ -119,9 +134,15 @@ impl Config {
                 ));
             }
             let names = fields.all();
-            let is_taken = |at: usize| names[..at].iter().any(|other| other.eq_ignore_ascii_case(names[at]));
+            let is_taken = |at: usize| {
+                names[..at]
+                    .iter()
+                    .any(|other| other.eq_ignore_ascii_case(names[at]))
+            };
             if (0..names.len()).any(|at| names[at].is_empty() || is_taken(at)) {
-                return refuse(format!("gateway `{name}` has an empty or repeated field name; give each field its own"));
+                return refuse(format!(
+                    "gateway `{name}` has an empty or repeated field name; give each field its own"
+                ));
             }
         }
         Ok(())
@@ -156,7 +177,12 @@ impl Default for FieldNames {
 
 impl FieldNames {
     pub(crate) fn all(&self) -> [&str; 4] {
-        [&self.session_id, &self.phone_number, &self.service_code, &self.text]
+        [
+            &self.session_id,
+            &self.phone_number,
+            &self.service_code,
+            &self.text,
+        ]
     }
 }
 

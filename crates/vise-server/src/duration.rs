@@ -27,8 +27,11 @@ pub fn parse_duration(text: &str) -> Result<Duration, ConfigError> {
     let read = || {
         let text = text.trim();
         let number = text.trim_end_matches(char::is_alphabetic);
-        let (_, seconds) = UNITS.iter().find(|(unit, _)| *unit == &text[number.len()..])?;
-        let duration = Duration::try_from_secs_f64(number.trim().parse::<f64>().ok()? * seconds).ok()?;
+        let (_, seconds) = UNITS
+            .iter()
+            .find(|(unit, _)| *unit == &text[number.len()..])?;
+        let duration =
+            Duration::try_from_secs_f64(number.trim().parse::<f64>().ok()? * seconds).ok()?;
         (!duration.is_zero() && duration <= MAX_DURATION).then_some(duration)
     };
     read().ok_or_else(|| {
@@ -39,7 +42,10 @@ pub fn parse_duration(text: &str) -> Result<Duration, ConfigError> {
 }
 
 #[derive(Deserialize)]
-#[serde(untagged, expecting = "a length of time is a number of seconds, or a text such as \"5m\"")]
+#[serde(
+    untagged,
+    expecting = "a length of time is a number of seconds, or a text such as \"5m\""
+)]
 enum Written {
     Seconds(f64),
     Text(String),
@@ -53,7 +59,9 @@ pub(crate) fn required<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Dur
     parse_duration(&text).map_err(de::Error::custom)
 }
 
-pub(crate) fn optional<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Duration>, D::Error> {
+pub(crate) fn optional<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<Duration>, D::Error> {
     required(deserializer).map(Some)
 }
 
@@ -63,8 +71,19 @@ mod tests {
 
     #[test]
     fn every_unit_is_read_and_nonsense_is_refused() {
-        let millis = |text| parse_duration(text).ok().map(|duration| duration.as_millis());
-        let good = [("8", 8000), ("250ms", 250), ("2 s", 2000), ("5m", 300_000), ("1h", 3_600_000), ("1d", 86_400_000)];
+        let millis = |text| {
+            parse_duration(text)
+                .ok()
+                .map(|duration| duration.as_millis())
+        };
+        let good = [
+            ("8", 8000),
+            ("250ms", 250),
+            ("2 s", 2000),
+            ("5m", 300_000),
+            ("1h", 3_600_000),
+            ("1d", 86_400_000),
+        ];
         for (text, expected) in good {
             assert_eq!(millis(text), Some(expected), "{text}");
         }

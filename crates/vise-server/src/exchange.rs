@@ -25,9 +25,20 @@ const LEASE_POLL: (Duration, Duration) = (Duration::from_millis(2), Duration::fr
 const LEAST_SHARE: u32 = 8;
 
 /// Answers a request, with `_fault` if nothing better can be had in time.
-pub(crate) async fn exchange(shared: &Shared, engine: &Engine, request: &Request<'_>, arrived: Instant) -> Reply {
+pub(crate) async fn exchange(
+    shared: &Shared,
+    engine: &Engine,
+    request: &Request<'_>,
+    arrived: Instant,
+) -> Reply {
     let deadline = arrived + shared.config.deadline;
-    let exchange = Exchange { shared, engine, request, deadline, limit: deadline + STORE_GRACE };
+    let exchange = Exchange {
+        shared,
+        engine,
+        request,
+        deadline,
+        limit: deadline + STORE_GRACE,
+    };
     let (lease, stored) = match exchange.acquire().await {
         Ok(granted) => granted,
         Err(trouble) => return exchange.fail(&trouble, None),
@@ -68,18 +79,35 @@ impl Exchange<'_> {
             let asked = self.shared.store.acquire(&self.request.subscriber, term);
             match self.in_time(asked).await? {
                 Acquired::Granted { lease, stored } => return Ok((lease, stored)),
-                Acquired::Busy if Instant::now() + pause + longest >= self.limit => return Err(Trouble::Busy),
+                Acquired::Busy if Instant::now() + pause + longest >= self.limit => {
+                    return Err(Trouble::Busy);
+                }
                 Acquired::Busy => sleep(pause).await,
             }
             pause = longest.min(pause * 2);
         }
     }
 
-    async fn answer(&self, lease: &Lease, session: &mut Session, arrived: Instant) -> Result<Reply, Trouble> {
-        let Self { shared, engine, request, deadline, .. } = *self;
+    async fn answer(
+        &self,
+        lease: &Lease,
+        session: &mut Session,
+        arrived: Instant,
+    ) -> Result<Reply, Trouble> {
+        let Self {
+            shared,
+            engine,
+            request,
+            deadline,
+            ..
+        } = *self;
         let (config, now) = (&shared.config, Instant::now());
         let since_1970 = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        let clock = Clock { arrived, arrived_ms: since_1970.saturating_sub(now - arrived).as_millis() as u64, deadline };
+        let clock = Clock {
+            arrived,
+            arrived_ms: since_1970.saturating_sub(now - arrived).as_millis() as u64,
+            deadline,
+        };
         let verdict = Verdict::of(request, session, config, clock.arrived_ms);
         if verdict.may_run_handlers() && now + config.deadline / LEAST_SHARE > deadline {
             return Err(Trouble::NoTimeLeft);
@@ -90,16 +118,22 @@ impl Exchange<'_> {
         }
         if outcome.is_changed {
             let record = engine.encode(session).map_err(record_trouble)?;
-            self.in_time(shared.store.commit(lease, record, config.retention)).await?;
+            self.in_time(shared.store.commit(lease, record, config.retention))
+                .await?;
         } else {
             // The reply is right whether or not this works, and the lease expires anyway.
             let _ = self.in_time(shared.store.release(lease)).await;
         }
-        shared.metrics.record(request, verdict, &outcome, engine.application());
+        shared
+            .metrics
+            .record(request, verdict, &outcome, engine.application());
         Ok(reply)
     }
 
-    async fn in_time<T>(&self, work: impl Future<Output = Result<T, StoreError>>) -> Result<T, Trouble> {
+    async fn in_time<T>(
+        &self,
+        work: impl Future<Output = Result<T, StoreError>>,
+    ) -> Result<T, Trouble> {
         match timeout_at(self.limit, work).await {
             Ok(Err(StoreError::Damaged)) => Err(Trouble::Record(StoreError::Damaged.to_string())),
             Ok(done) => done.map_err(Trouble::Store),
@@ -122,10 +156,18 @@ impl Exchange<'_> {
     #[cold]
     fn report(&self, trouble: &Trouble) {
         self.shared.metrics.fault(trouble);
-        let (gateway, call) = (self.request.gateway.name.as_str(), self.request.call_id.unwrap_or(""));
+        let (gateway, call) = (
+            self.request.gateway.name.as_str(),
+            self.request.call_id.unwrap_or(""),
+        );
         match trouble {
             // The operator needs the number to mend the record, and at no other time.
-            Trouble::Record(_) => tracing::error!(gateway, call, session = self.request.subscriber, "{trouble}"),
+            Trouble::Record(_) => tracing::error!(
+                gateway,
+                call,
+                session = self.request.subscriber,
+                "{trouble}"
+            ),
             _ => tracing::error!(gateway, call, "{trouble}"),
         }
     }

@@ -42,7 +42,9 @@ pub struct Listener {
 #[non_exhaustive]
 pub enum ListenError {
     /// The address is beyond loopback, and nothing guards it.
-    #[error("whoever reaches {0} could claim any subscriber's number, since gateways do not sign requests")]
+    #[error(
+        "whoever reaches {0} could claim any subscriber's number, since gateways do not sign requests"
+    )]
     Unguarded(SocketAddr),
     /// The system refused the address.
     #[error("cannot listen on {0}: {1}")]
@@ -55,16 +57,29 @@ impl Server {
     /// Beyond loopback it takes a token, an allow-list or [`Config::insecure`].
     pub async fn listen(&self, address: SocketAddr) -> Result<Listener, ListenError> {
         let config = &self.0.config;
-        let has_list = !config.allow.is_empty() && !config.allow.iter().any(|range| range.is_everyone());
-        if !(config.token.is_some() || has_list || config.insecure || address.ip().to_canonical().is_loopback()) {
+        let has_list =
+            !config.allow.is_empty() && !config.allow.iter().any(|range| range.is_everyone());
+        if !(config.token.is_some()
+            || has_list
+            || config.insecure
+            || address.ip().to_canonical().is_loopback())
+        {
             return Err(ListenError::Unguarded(address));
         }
         raise_file_limit(config);
         let bind = || {
-            let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+            let socket = if address.is_ipv4() {
+                TcpSocket::new_v4()
+            } else {
+                TcpSocket::new_v6()
+            }?;
             socket.set_reuseaddr(cfg!(unix))?;
             socket.bind(address)?;
-            Ok(Listener { server: self.clone(), address: socket.local_addr()?, socket: socket.listen(BACKLOG)? })
+            Ok(Listener {
+                server: self.clone(),
+                address: socket.local_addr()?,
+                socket: socket.listen(BACKLOG)?,
+            })
         };
         bind().map_err(|error| ListenError::Bind(address, error))
     }
@@ -81,8 +96,13 @@ impl Listener {
         let Self { server, socket, .. } = self;
         let config = &server.0.config;
         let mut protocol = http1::Builder::new();
-        protocol.timer(TokioTimer::new()).header_read_timeout(config.read_timeout);
-        protocol.max_buf_size(MAX_HEAD_BYTES).half_close(true).writev(false);
+        protocol
+            .timer(TokioTimer::new())
+            .header_read_timeout(config.read_timeout);
+        protocol
+            .max_buf_size(MAX_HEAD_BYTES)
+            .half_close(true)
+            .writev(false);
         let room = Arc::new(Semaphore::new(config.max_connections));
         let connections = GracefulShutdown::new();
         let mut stop = pin!(stop);
@@ -93,20 +113,25 @@ impl Listener {
             };
             let Ok(place) = Arc::clone(&room).try_acquire_owned() else {
                 server.0.metrics.refused(Refusal::Connections);
-                let _ = stream.into_std().and_then(|mut stream| stream.write(TOO_MANY_CONNECTIONS));
+                let _ = stream
+                    .into_std()
+                    .and_then(|mut stream| stream.write(TOO_MANY_CONNECTIONS));
                 continue;
             };
             let _ = stream.set_nodelay(true);
             let shared = Arc::clone(&server.0);
             let service = service_fn(move |request| {
-                routes::respond(Arc::clone(&shared), request, Some(peer.ip())).map(Ok::<_, Infallible>)
+                routes::respond(Arc::clone(&shared), request, Some(peer.ip()))
+                    .map(Ok::<_, Infallible>)
             });
-            let connection = connections.watch(protocol.serve_connection(TokioIo::new(stream), service));
+            let connection =
+                connections.watch(protocol.serve_connection(TokioIo::new(stream), service));
             tokio::spawn(connection.map(move |_| drop(place)));
         }
         drop(socket);
         // A client that never reads its reply must not hold the process.
-        let _ = tokio::time::timeout(config.deadline + 2 * STORE_GRACE, connections.shutdown()).await;
+        let _ =
+            tokio::time::timeout(config.deadline + 2 * STORE_GRACE, connections.shutdown()).await;
         server.drain().await;
     }
 }

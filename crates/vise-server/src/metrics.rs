@@ -11,7 +11,9 @@ use vise_engine::Application;
 use crate::call::{Outcome, Request, Trouble, Verdict};
 
 /// In seconds. The last two tell a turn that met the default deadline from one that missed it.
-const LATENCY_BUCKETS: [f64; 13] = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 0.5, 1.0, 2.5, 8.0, 10.0];
+const LATENCY_BUCKETS: [f64; 13] = [
+    0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 0.5, 1.0, 2.5, 8.0, 10.0,
+];
 
 type Label = [(&'static str, String); 1];
 type Counters = Family<Label, Counter>;
@@ -52,34 +54,69 @@ impl Metrics {
         };
         let mut metrics = Self {
             turns: counters("turns", "Requests that were applied and stored"),
-            unapplied: counters("requests_unapplied", "Requests that were answered without being applied"),
+            unapplied: counters(
+                "requests_unapplied",
+                "Requests that were answered without being applied",
+            ),
             handler_failures: counters("handler_failures", "Calls of handlers that failed"),
-            faults: counters("faults", "Requests that went wrong and got the _fault screen"),
+            faults: counters(
+                "faults",
+                "Requests that went wrong and got the _fault screen",
+            ),
             ended: counters("dialogs_ended", "Dialogs that reached a last screen"),
-            abandoned: counters("dialogs_abandoned", "Dialogs that the subscriber left unfinished"),
-            refused: counters("requests_refused", "Requests and connections that were turned away"),
+            abandoned: counters(
+                "dialogs_abandoned",
+                "Dialogs that the subscriber left unfinished",
+            ),
+            refused: counters(
+                "requests_refused",
+                "Requests and connections that were turned away",
+            ),
             latency: Family::new_with_constructor(|| Histogram::new(LATENCY_BUCKETS)),
             resumed: Counter::default(),
             in_flight: Gauge::default(),
             registry,
         };
         let registry = &mut metrics.registry;
-        registry.register("turn_duration_seconds", "From a request's head to its reply", metrics.latency.clone());
-        registry.register("dialogs_resumed", "Offers to resume that were taken", metrics.resumed.clone());
-        registry.register("turns_in_flight", "Requests being answered", metrics.in_flight.clone());
+        registry.register(
+            "turn_duration_seconds",
+            "From a request's head to its reply",
+            metrics.latency.clone(),
+        );
+        registry.register(
+            "dialogs_resumed",
+            "Offers to resume that were taken",
+            metrics.resumed.clone(),
+        );
+        registry.register(
+            "turns_in_flight",
+            "Requests being answered",
+            metrics.in_flight.clone(),
+        );
         metrics
     }
 
     /// A gateway's own series, looked up once so that a turn need not.
     pub(crate) fn of_gateway(&self, name: &str) -> (Counter, Histogram) {
         let label = label("gateway", name);
-        (self.turns.get_or_create_owned(&label), self.latency.get_or_create_owned(&label))
+        (
+            self.turns.get_or_create_owned(&label),
+            self.latency.get_or_create_owned(&label),
+        )
     }
 
     /// Counts what a request did, once the store has it.
-    pub(crate) fn record(&self, request: &Request<'_>, verdict: Verdict, outcome: &Outcome, application: &Application) {
+    pub(crate) fn record(
+        &self,
+        request: &Request<'_>,
+        verdict: Verdict,
+        outcome: &Outcome,
+        application: &Application,
+    ) {
         match verdict {
-            Verdict::Open | Verdict::Reopen | Verdict::Input { .. } => drop(request.gateway.turns.inc()),
+            Verdict::Open | Verdict::Reopen | Verdict::Input { .. } => {
+                drop(request.gateway.turns.inc())
+            }
             Verdict::Repeat => count(&self.unapplied, "reason", "repeat"),
             Verdict::Late | Verdict::Stale => count(&self.unapplied, "reason", "late"),
             Verdict::Skip => count(&self.unapplied, "reason", "skipped"),
@@ -89,7 +126,11 @@ impl Metrics {
             count(&self.ended, "node", node);
         }
         if let Some(node) = outcome.abandoned_at {
-            count(&self.abandoned, "node", application.program().node_name(node));
+            count(
+                &self.abandoned,
+                "node",
+                application.program().node_name(node),
+            );
         }
         if outcome.is_resumed {
             self.resumed.inc();
@@ -140,5 +181,8 @@ fn count(family: &Counters, name: &'static str, value: &str) {
 
 /// Bytecode can name a node anything, and the encoder escapes nothing.
 fn label(name: &'static str, value: &str) -> Label {
-    [(name, value.replace(|c: char| matches!(c, '"' | '\\') || c.is_control(), "_"))]
+    [(
+        name,
+        value.replace(|c: char| matches!(c, '"' | '\\') || c.is_control(), "_"),
+    )]
 }

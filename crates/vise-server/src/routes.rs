@@ -4,7 +4,9 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use axum::BoxError;
-use axum::http::header::{ALLOW, CACHE_CONTROL, CONNECTION, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::http::header::{
+    ALLOW, CACHE_CONTROL, CONNECTION, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE,
+};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode};
 use bytes::Bytes;
@@ -33,10 +35,18 @@ const OPENAPI: &str = "/openapi.json";
 const PAGES: [&str; 4] = [HEALTH, READINESS, METRICS, OPENAPI];
 
 pub(crate) fn paths(shared: &Shared) -> impl Iterator<Item = &str> {
-    shared.gateways.iter().map(|gateway| gateway.path.as_str()).chain(PAGES)
+    shared
+        .gateways
+        .iter()
+        .map(|gateway| gateway.path.as_str())
+        .chain(PAGES)
 }
 
-pub(crate) async fn respond<B>(shared: Arc<Shared>, request: axum::http::Request<B>, peer: Option<IpAddr>) -> Response
+pub(crate) async fn respond<B>(
+    shared: Arc<Shared>,
+    request: axum::http::Request<B>,
+    peer: Option<IpAddr>,
+) -> Response
 where
     B: Body<Error: Into<BoxError>>,
 {
@@ -44,7 +54,11 @@ where
     let (head, body) = request.into_parts();
     let path = head.uri.path();
     let path = path.strip_suffix('/').unwrap_or(path);
-    let Some(index) = shared.gateways.iter().position(|gateway| gateway.path == path) else {
+    let Some(index) = shared
+        .gateways
+        .iter()
+        .position(|gateway| gateway.path == path)
+    else {
         return page(&shared, path, &head, peer).await;
     };
     let takes_get = shared.gateways[index].takes_get();
@@ -60,7 +74,10 @@ where
     };
     let uri = head.uri;
     Detached::new(async move {
-        let source = Source { body: &body, query: uri.query().unwrap_or("") };
+        let source = Source {
+            body: &body,
+            query: uri.query().unwrap_or(""),
+        };
         turn(&shared, &shared.gateways[index], source, arrived).await
     })
     .await
@@ -70,7 +87,12 @@ async fn read<B: Body<Error: Into<BoxError>>>(config: &Config, body: B) -> Resul
     if body.size_hint().lower() > config.max_body as u64 {
         return Err(Refusal::TooLarge);
     }
-    match timeout(config.read_timeout, Limited::new(body, config.max_body).collect()).await {
+    match timeout(
+        config.read_timeout,
+        Limited::new(body, config.max_body).collect(),
+    )
+    .await
+    {
         Ok(Ok(body)) => Ok(body.to_bytes()),
         Ok(Err(error)) if error.is::<LengthLimitError>() => Err(Refusal::TooLarge),
         Ok(Err(_)) => Err(Refusal::Malformed),
@@ -78,7 +100,12 @@ async fn read<B: Body<Error: Into<BoxError>>>(config: &Config, body: B) -> Resul
     }
 }
 
-async fn turn(shared: &Shared, gateway: &Gateway, source: Source<'_>, arrived: Instant) -> Response {
+async fn turn(
+    shared: &Shared,
+    gateway: &Gateway,
+    source: Source<'_>,
+    arrived: Instant,
+) -> Response {
     let fields = match gateway.fields(source) {
         Ok(fields) => fields,
         Err(flaw) => return malformed(shared, gateway, &flaw),
@@ -89,8 +116,14 @@ async fn turn(shared: &Shared, gateway: &Gateway, source: Source<'_>, arrived: I
     };
     let engine = shared.engine();
     let (status, reply) = match shared.take_slot() {
-        Some(_slot) => (StatusCode::OK, exchange(shared, &engine, &request, arrived).await),
-        None => (StatusCode::SERVICE_UNAVAILABLE, Reply::fault(engine.application(), None)),
+        Some(_slot) => (
+            StatusCode::OK,
+            exchange(shared, &engine, &request, arrived).await,
+        ),
+        None => (
+            StatusCode::SERVICE_UNAVAILABLE,
+            Reply::fault(engine.application(), None),
+        ),
     };
     let (content_type, body) = gateway.write(&fields, &reply);
     let mut response = response(status, content_type, body);
@@ -98,10 +131,14 @@ async fn turn(shared: &Shared, gateway: &Gateway, source: Source<'_>, arrived: I
         gateway.latency.observe(arrived.elapsed().as_secs_f64());
     } else {
         shared.metrics.refused(Refusal::Turns);
-        response.headers_mut().insert(RETRY_AFTER, HeaderValue::from_static("1"));
+        response
+            .headers_mut()
+            .insert(RETRY_AFTER, HeaderValue::from_static("1"));
     }
     if gateway.takes_get() {
-        response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+        response
+            .headers_mut()
+            .insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     }
     response
 }
@@ -114,14 +151,25 @@ async fn page(shared: &Shared, path: &str, head: &Parts, peer: Option<IpAddr>) -
         HEALTH => response(StatusCode::OK, TEXT, "ok\n"),
         READINESS => match timeout(STORE_GRACE, shared.store.ping()).await {
             Ok(Ok(())) => response(StatusCode::OK, TEXT, "ok\n"),
-            _ => response(StatusCode::SERVICE_UNAVAILABLE, TEXT, "the store does not answer\n"),
+            _ => response(
+                StatusCode::SERVICE_UNAVAILABLE,
+                TEXT,
+                "the store does not answer\n",
+            ),
         },
         METRICS => match access::admit_to_metrics(&shared.config, head, peer) {
-            Ok(()) => response(StatusCode::OK, OPEN_METRICS, shared.metrics.encode(shared.turns_in_flight())),
+            Ok(()) => response(
+                StatusCode::OK,
+                OPEN_METRICS,
+                shared.metrics.encode(shared.turns_in_flight()),
+            ),
             Err(refusal) => refuse(shared, refusal),
         },
         OPENAPI => response(StatusCode::OK, JSON, include_str!("gateway/openapi.json")),
-        _ => error(StatusCode::NOT_FOUND, "no such route; gateways post to /gateway/NAME, and /openapi.json describes the JSON API"),
+        _ => error(
+            StatusCode::NOT_FOUND,
+            "no such route; gateways post to /gateway/NAME, and /openapi.json describes the JSON API",
+        ),
     }
 }
 
@@ -129,16 +177,26 @@ fn refuse(shared: &Shared, refusal: Refusal) -> Response {
     shared.metrics.refused(refusal);
     let (status, message) = match refusal {
         Refusal::Token => (StatusCode::UNAUTHORIZED, "the token is missing or wrong"),
-        Refusal::Address => (StatusCode::FORBIDDEN, "this address is not on the allow-list"),
+        Refusal::Address => (
+            StatusCode::FORBIDDEN,
+            "this address is not on the allow-list",
+        ),
         Refusal::TooLarge => (StatusCode::PAYLOAD_TOO_LARGE, "the body is over `max_body`"),
-        Refusal::TooSlow => (StatusCode::REQUEST_TIMEOUT, "the body did not arrive within `read_timeout`"),
+        Refusal::TooSlow => (
+            StatusCode::REQUEST_TIMEOUT,
+            "the body did not arrive within `read_timeout`",
+        ),
         _ => (StatusCode::BAD_REQUEST, "the body cannot be read"),
     };
     tracing::debug!("a request was refused: {message}");
     let mut response = error(status, message);
-    response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
+    response
+        .headers_mut()
+        .insert(CONNECTION, HeaderValue::from_static("close"));
     if refusal == Refusal::Token {
-        response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        response
+            .headers_mut()
+            .insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
     }
     response
 }
@@ -151,18 +209,29 @@ fn malformed(shared: &Shared, gateway: &Gateway, flaw: &str) -> Response {
 }
 
 fn wrong_method(allowed: &'static str) -> Response {
-    let mut response = error(StatusCode::METHOD_NOT_ALLOWED, &format!("this route takes {allowed}"));
-    response.headers_mut().insert(ALLOW, HeaderValue::from_static(allowed));
+    let mut response = error(
+        StatusCode::METHOD_NOT_ALLOWED,
+        &format!("this route takes {allowed}"),
+    );
+    response
+        .headers_mut()
+        .insert(ALLOW, HeaderValue::from_static(allowed));
     response
 }
 
 fn error(status: StatusCode, message: &str) -> Response {
-    response(status, JSON, serde_json::json!({ "error": message }).to_string())
+    response(
+        status,
+        JSON,
+        serde_json::json!({ "error": message }).to_string(),
+    )
 }
 
 fn response(status: StatusCode, content_type: &'static str, body: impl Into<Bytes>) -> Response {
     let mut response = Response::new(Full::new(body.into()));
     *response.status_mut() = status;
-    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
+    response
+        .headers_mut()
+        .insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
     response
 }

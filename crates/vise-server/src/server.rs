@@ -32,7 +32,11 @@ pub(crate) struct Shared {
 
 impl Server {
     /// A server that keeps nothing of its own, so any number of them can share a store.
-    pub fn new(engine: Engine, store: Arc<dyn LeaseStore>, config: Config) -> Result<Self, ConfigError> {
+    pub fn new(
+        engine: Engine,
+        store: Arc<dyn LeaseStore>,
+        config: Config,
+    ) -> Result<Self, ConfigError> {
         config.check()?;
         let metrics = Metrics::new();
         Ok(Self(Arc::new(Shared {
@@ -52,15 +56,24 @@ impl Server {
     pub fn router<S: Clone + Send + Sync + 'static>(&self) -> Router<S> {
         let server = self.clone();
         let route = any(move |request: Request| {
-            let peer = request.extensions().get().map(|ConnectInfo::<SocketAddr>(peer)| peer.ip());
+            let peer = request
+                .extensions()
+                .get()
+                .map(|ConnectInfo::<SocketAddr>(peer)| peer.ip());
             routes::respond(Arc::clone(&server.0), request, peer)
         });
-        routes::paths(&self.0).fold(Router::new(), |router, path| router.route(path, route.clone()))
+        routes::paths(&self.0).fold(Router::new(), |router, path| {
+            router.route(path, route.clone())
+        })
     }
 
     /// Serves another engine from the next turn on. A dialog whose code has changed starts again.
     pub fn replace_engine(&self, engine: Engine) {
-        *self.0.engine.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(engine);
+        *self
+            .0
+            .engine
+            .write()
+            .unwrap_or_else(PoisonError::into_inner) = Arc::new(engine);
     }
 
     /// Waits until no turn is in flight, counting those whose gateway has disconnected.
@@ -75,7 +88,9 @@ impl Server {
 
 impl fmt::Debug for Server {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Server").field("config", &self.0.config).finish_non_exhaustive()
+        f.debug_struct("Server")
+            .field("config", &self.0.config)
+            .finish_non_exhaustive()
     }
 }
 

@@ -21,8 +21,8 @@ pub struct PhoneCall {
     pub requests: u32,
     /// Whether the opening request came again, which may have been a blank answer.
     pub opening_repeated: bool,
-    /// Whether the dialog has got past its first screen, and so is worth resuming.
-    pub has_progressed: bool,
+    /// Whether the dialog has taken no input yet, and so is not worth resuming.
+    pub at_first_screen: bool,
     /// What answered the latest request.
     pub reply: LastReply,
     /// Set if that answer quoted the input.

@@ -1,9 +1,141 @@
+mod options;
+mod signals;
+
+use std::io::{self, Write};
+use std::net::{SocketAddr, ToSocketAddrs};
 use std::process::ExitCode;
 
-/// Not built yet
-#[derive(clap::Args)]
-pub(crate) struct Args {}
+use anyhow::{Result, bail};
+use vise_engine::{BuildError, Engine};
+use vise_server::{Config, ListenError, Server};
 
-pub(crate) fn run(_: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`vise serve` is not built yet")
+use crate::app::AppArgs;
+use crate::handlers::{self, Network, in_table};
+use crate::store;
+use options::Options;
+use signals::{Signal, Signals};
+
+/// Serve an application to USSD gateways
+#[derive(clap::Args)]
+#[command(after_help = "\
+Gateways post to /gateway/africastalking, /gateway/hubtel, /gateway/arkesel or /gateway/nalo, and other
+front ends to /v1/turn. Options override the [server] table of vise.toml. A TIME is a number of seconds,
+or has a unit: 500ms, 5m, 12h, 90d. SIGHUP loads the application again; SIGTERM finishes the turns in flight.
+
+Examples:
+  vise serve shop
+  curl -d sessionId=1 -d phoneNumber=254700000001 -d text= http://127.0.0.1:8080/gateway/africastalking
+  VISE_TOKEN=secret vise serve shop --listen 0.0.0.0:8080 --store redis://10.0.0.5")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    app: AppArgs,
+    /// The address and port to listen on; port 0 takes a free one
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080", env = "VISE_LISTEN", value_parser = address)]
+    listen: SocketAddr,
+    #[arg(long, help = store::HELP, default_value = store::DEFAULT_PATH, env = "VISE_STORE", hide_env_values = true)]
+    store: String,
+    #[command(flatten)]
+    options: Options,
+}
+
+pub(crate) fn run(args: Args) -> Result<ExitCode> {
+    let (engine, written) = load(&args.app)?;
+    let config = args.options.apply(written.clone())?;
+    let server = Server::new(engine, store::open(&args.store)?, config)?;
+    // The server outlives the runtime, since closing a store blocks.
+    tokio::runtime::Runtime::new()?.block_on(serve(&server, &args, &written))?;
+    tracing::info!("stopped");
+    Ok(ExitCode::SUCCESS)
+}
+
+async fn serve(server: &Server, args: &Args, written: &Config) -> Result<()> {
+    let mut signals = Signals::new()?;
+    let listener = match server.listen(args.listen).await {
+        Ok(listener) => listener,
+        Err(error @ ListenError::Unguarded(_)) => {
+            bail!(
+                "{error}; set VISE_TOKEN, list the gateway's addresses with --allow, or pass --insecure"
+            )
+        }
+        Err(error) => bail!("{error}; give another address with --listen"),
+    };
+    // A service may have no standard output, and must serve all the same.
+    let _ = writeln!(io::stdout(), "listening on http://{}", listener.address());
+    tracing::info!(address = %listener.address(), "started");
+
+    let (reload, mut reloads) = tokio::sync::mpsc::channel(1);
+    let (app, server, written) = (args.app.clone(), server.clone(), written.clone());
+    tokio::task::spawn_blocking(move || {
+        while reloads.blocking_recv().is_some() {
+            load_again(&app, &server, &written);
+        }
+    });
+    let stop = async move {
+        while signals.next().await == Signal::Reload {
+            // If one is waiting already, it will see the same files.
+            let _ = reload.try_send(());
+        }
+        tracing::info!("finishing the turns in flight");
+    };
+    listener.serve(stop).await;
+    Ok(())
+}
+
+/// The application, and its `[server]` table.
+fn load(app: &AppArgs) -> Result<(Engine, Config), BuildError> {
+    let folder = app.open()?;
+    let config: Config = folder.section("server")?;
+    config.check().map_err(|error| in_table("server", error))?;
+    let engine = handlers::engine(&folder, Network::On)?;
+    for warning in engine.application().warnings() {
+        tracing::warn!(
+            file = warning.file,
+            line = warning.line,
+            problem = warning.message,
+            "the application has a warning"
+        );
+    }
+    Ok((engine, config))
+}
+
+fn load_again(app: &AppArgs, server: &Server, written: &Config) {
+    // A folder caught half way through a copy may load, and have no root.
+    let has_root = |engine: &Engine| {
+        let program = engine.application().program();
+        program.ops(program.root()).is_some()
+    };
+    match load(app) {
+        Ok((engine, _)) if !has_root(&engine) => {
+            tracing::error!("the old application stays, since the new one has no root node")
+        }
+        Ok((engine, config)) => {
+            server.replace_engine(engine);
+            if config != *written {
+                tracing::warn!(
+                    "the [server] table has changed, and takes effect only after a restart"
+                );
+            }
+            tracing::info!("the application was loaded again");
+        }
+        Err(error) => {
+            for problem in error.problems.iter().filter(|problem| problem.is_error) {
+                tracing::error!(
+                    file = problem.file,
+                    line = problem.line,
+                    problem = problem.message,
+                    "the old application stays, since the new one is broken"
+                );
+            }
+        }
+    }
+}
+
+fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    let on_loopback = |port| SocketAddr::from(([127, 0, 0, 1], port));
+    let address = text
+        .parse()
+        .map(on_loopback)
+        .ok()
+        .or_else(|| text.to_socket_addrs().ok()?.next());
+    address.ok_or("write an address and a port, such as 127.0.0.1:8080 or [::]:8080")
 }

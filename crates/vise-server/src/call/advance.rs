@@ -23,12 +23,29 @@ pub(crate) async fn answer(
     verdict: Verdict,
     clock: Clock,
 ) -> (Reply, Outcome) {
-    let mut step = Step { shared, engine, request, session, clock, outcome: Outcome::default() };
+    let mut step = Step {
+        shared,
+        engine,
+        request,
+        session,
+        clock,
+        outcome: Outcome::default(),
+    };
     let next = step.decide(verdict);
     let Step { mut outcome, .. } = step;
     let reply = match next {
         Next::Send(reply) => reply,
-        Next::Run(inputs) => run(shared, engine, session, inputs, clock.deadline, &mut outcome).await,
+        Next::Run(inputs) => {
+            run(
+                shared,
+                engine,
+                session,
+                inputs,
+                clock.deadline,
+                &mut outcome,
+            )
+            .await
+        }
     };
     if verdict.may_run_handlers() || verdict == Verdict::Skip {
         notes(session).last_seen_ms = clock.arrived_ms + clock.arrived.elapsed().as_millis() as u64;
@@ -69,7 +86,10 @@ impl<'r> Step<'_, 'r> {
             Verdict::Input { start } => {
                 self.note_request();
                 match notes(self.session).reply {
-                    LastReply::Screen => Next::Run(Inputs::One { text: request.text, start }),
+                    LastReply::Screen => Next::Run(Inputs::One {
+                        text: request.text,
+                        start,
+                    }),
                     _ => self.answer_offer(request.text.get(start..).unwrap_or("")),
                 }
             }
@@ -135,14 +155,20 @@ impl<'r> Step<'_, 'r> {
         };
         let mut flags = self.engine.application().settings().flags.iter();
         self.session.dialog.is_open()
-            && call.has_progressed
+            && !call.at_first_screen
             && silence(call, self.clock.arrived_ms) <= window
             && !flags.any(|flag| flag.dialog_scoped && self.session.flags.get(flag.number))
     }
 
     fn offer(&mut self, form: LastReply) -> Next<'r> {
-        let Some(offer) = Reply::offer(self.engine.application(), self.session, form == LastReply::OfferAgain) else {
-            tracing::warn!("the offer to resume does not fit a screen; shorten `_resume_continue` and `_resume_restart`");
+        let Some(offer) = Reply::offer(
+            self.engine.application(),
+            self.session,
+            form == LastReply::OfferAgain,
+        ) else {
+            tracing::warn!(
+                "the offer to resume does not fit a screen; shorten `_resume_continue` and `_resume_restart`"
+            );
             return self.start("");
         };
         notes(self.session).reply = form;
@@ -173,7 +199,7 @@ impl<'r> Step<'_, 'r> {
             seed ^= self.clock.arrived_ms / DAY_MS;
         }
         call.id = format!("{:016x}", xxh3_64_with_seed(call.id.as_bytes(), seed));
-        call.has_progressed = false;
+        call.at_first_screen = true;
         Next::Run(Inputs::Opening { shortcuts })
     }
 
@@ -183,7 +209,11 @@ impl<'r> Step<'_, 'r> {
             call.opening_repeated = true;
             self.outcome.is_changed = true;
         }
-        let typed = if call.requests == 0 { request.shortcuts } else { request.text };
+        let typed = if call.requests == 0 {
+            request.shortcuts
+        } else {
+            request.text
+        };
         Reply::again(self.engine.application(), self.session, Some(typed))
     }
 

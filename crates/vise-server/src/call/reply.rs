@@ -17,7 +17,11 @@ pub(crate) struct Reply {
 
 impl Reply {
     pub(super) fn screen(text: String, end: bool) -> Self {
-        Self { text, end, is_fault: false }
+        Self {
+            text,
+            end,
+            is_fault: false,
+        }
     }
 
     /// The answer to an end notice.
@@ -28,13 +32,23 @@ impl Reply {
     /// The `_fault` screen, in the subscriber's language if the session could be read.
     pub(crate) fn fault(application: &Application, session: Option<&Session>) -> Self {
         let settings = application.settings();
-        let language = session.map_or(settings.language, |session| application.language_of(session));
+        let language = session.map_or(settings.language, |session| {
+            application.language_of(session)
+        });
         let text = last_screen(&settings.layout, application.label_text("_fault", language));
-        Self { text, end: true, is_fault: true }
+        Self {
+            text,
+            end: true,
+            is_fault: true,
+        }
     }
 
     /// The offer to resume, unless even its two entries do not fit.
-    pub(super) fn offer(application: &Application, session: &Session, after_invalid_input: bool) -> Option<Self> {
+    pub(super) fn offer(
+        application: &Application,
+        session: &Session,
+        after_invalid_input: bool,
+    ) -> Option<Self> {
         let settings = application.settings();
         let text = |label| application.label_text(label, application.language_of(session));
         let entries = [(CONTINUE, "_resume_continue"), (RESTART, "_resume_restart")]
@@ -43,7 +57,10 @@ impl Reply {
         let mut content = cut_to_fit(text("_resume"));
         content.menu = &menu;
         content.error = after_invalid_input.then(|| ErrorLine::new(text("_invalid_input"), ""));
-        Some(Self::screen(settings.layout.render(&content, 0).ok()?.text, false))
+        Some(Self::screen(
+            settings.layout.render(&content, 0).ok()?.text,
+            false,
+        ))
     }
 
     /// The latest reply once more. `typed` is the text of a repeated request, which holds any input
@@ -58,12 +75,17 @@ impl Reply {
             match &call.reply {
                 LastReply::Screen if application.can_continue(session) => {
                     let input = quoted.map(|(input, _)| input);
-                    let page = application.draw(&session.dialog, application.language_of(session), input).ok()?;
+                    let page = application
+                        .draw(&session.dialog, application.language_of(session), input)
+                        .ok()?;
                     Some(Self::screen(page.text, false))
                 }
                 LastReply::Offer => Self::offer(application, session, false),
                 LastReply::OfferAgain => Self::offer(application, session, true),
-                LastReply::Closing(text) => Some(Self::screen(requote(&application.settings().layout, text, quoted), true)),
+                LastReply::Closing(text) => Some(Self::screen(
+                    requote(&application.settings().layout, text, quoted),
+                    true,
+                )),
                 _ => None,
             }
         };
@@ -82,7 +104,10 @@ fn requote(layout: &Layout, text: &str, quoted: Option<(&str, usize)>) -> String
 fn last_screen(layout: &Layout, text: &str) -> String {
     let mut content = cut_to_fit(text);
     content.is_last = true;
-    layout.render(&content, 0).map(|page| page.text).unwrap_or_default()
+    layout
+        .render(&content, 0)
+        .map(|page| page.text)
+        .unwrap_or_default()
 }
 
 /// The server's own screens have no pages: what is too long ends at the first page's last word.

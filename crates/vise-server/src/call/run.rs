@@ -33,7 +33,8 @@ pub(super) async fn run(
     outcome: &mut Outcome,
 ) -> Reply {
     // A turn that stops half way leaves a sound session: its dialog is over, and what handlers wrote stays.
-    let turns = AssertUnwindSafe(take_turns(engine, session, inputs, &shared.metrics)).catch_unwind();
+    let turns =
+        AssertUnwindSafe(take_turns(engine, session, inputs, &shared.metrics)).catch_unwind();
     let trouble = match timeout_at(deadline, turns).await {
         Ok(Ok(Ok((screen, input)))) => return note(session, screen, input, outcome),
         Ok(Ok(Err(fault))) => Trouble::Fault(fault),
@@ -58,12 +59,19 @@ async fn take_turns(
         Inputs::One { text, start } => (text.get(start..).unwrap_or(""), start..text.len(), ""),
     };
     let mut shortcuts = shortcuts.split('*').take(MAX_SHORTCUTS);
-    let mut watch = Watch { metrics, has_failed: false };
+    let mut watch = Watch {
+        metrics,
+        has_failed: false,
+    };
     let mut next_start = 0;
     loop {
         let is_answer = session.dialog.is_open();
-        let screen = engine.begin(session, input).observe(&mut watch).run_async().await?;
-        notes(session).has_progressed |= is_answer && !screen.invalid_input;
+        let screen = engine
+            .begin(session, input)
+            .observe(&mut watch)
+            .run_async()
+            .await?;
+        notes(session).at_first_screen &= !is_answer || screen.invalid_input;
         // After any surprise, the rest was typed for screens that the subscriber is not on.
         let may_go_on = !(screen.end || screen.invalid_input || watch.has_failed);
         match shortcuts.next() {
@@ -76,10 +84,17 @@ async fn take_turns(
     }
 }
 
-fn note(session: &mut Session, screen: Screen, input: Range<usize>, outcome: &mut Outcome) -> Reply {
+fn note(
+    session: &mut Session,
+    screen: Screen,
+    input: Range<usize>,
+    outcome: &mut Outcome,
+) -> Reply {
     let call = notes(session);
     let quoted = screen.quoted_input.clone();
-    call.quote = quoted.as_ref().map(|quoted| Quote::new(input.start as u32, input.end as u32, quoted.start as u32));
+    call.quote = quoted
+        .as_ref()
+        .map(|quoted| Quote::new(input.start as u32, input.end as u32, quoted.start as u32));
     call.reply = LastReply::Screen;
     if screen.end {
         let cut = quoted.unwrap_or_default();

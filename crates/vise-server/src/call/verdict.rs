@@ -32,24 +32,42 @@ pub(crate) enum Verdict {
 }
 
 impl Verdict {
-    pub(crate) fn of(request: &Request<'_>, session: &Session, config: &Config, now_ms: u64) -> Self {
+    pub(crate) fn of(
+        request: &Request<'_>,
+        session: &Session,
+        config: &Config,
+        now_ms: u64,
+    ) -> Self {
         let is_end = request.kind == Kind::End;
         let Some(call) = session.call.as_deref() else {
             return if is_end { Self::Ignore } else { Self::Open };
         };
         let mark = request.mark();
         let is_current = request.call_id.is_none() || mark == call.mark;
-        let is_live = matches!(call.reply, LastReply::Screen | LastReply::Offer | LastReply::OfferAgain);
+        let is_live = matches!(
+            call.reply,
+            LastReply::Screen | LastReply::Offer | LastReply::OfferAgain
+        );
         if is_end {
-            return if is_current && is_live { Self::HangUp } else { Self::Ignore };
+            return if is_current && is_live {
+                Self::HangUp
+            } else {
+                Self::Ignore
+            };
         }
         let silence = silence(call, now_ms);
         let is_idle = silence > config.idle_timeout;
         let verdict = match (request.kind, request.call_id) {
             (Kind::Opening, None) => {
-                let is_same = mark == call.mark && call.requests == 0 && call.position == request.position();
-                let is_fresh = !is_idle && silence < NAMELESS_REPEAT && call.reply != LastReply::HungUp;
-                if is_same && is_fresh { Self::Repeat } else { Self::Open }
+                let is_same =
+                    mark == call.mark && call.requests == 0 && call.position == request.position();
+                let is_fresh =
+                    !is_idle && silence < NAMELESS_REPEAT && call.reply != LastReply::HungUp;
+                if is_same && is_fresh {
+                    Self::Repeat
+                } else {
+                    Self::Open
+                }
             }
             (Kind::InputOrOpening, None) if !is_live => Self::Open,
             // A gateway may use an id again. A bare opening carries no input that could be applied twice.
@@ -77,7 +95,8 @@ pub(super) fn silence(call: &PhoneCall, now_ms: u64) -> Duration {
 }
 
 fn is_bare_opening(request: &Request<'_>) -> bool {
-    let opens = request.kind == Kind::Opening || (request.kind == Kind::Cumulative && request.text.is_empty());
+    let opens = request.kind == Kind::Opening
+        || (request.kind == Kind::Cumulative && request.text.is_empty());
     opens && request.shortcuts.is_empty()
 }
 
@@ -103,7 +122,9 @@ fn appended(text: &str, call: &PhoneCall) -> Verdict {
     let has_separator = text.as_bytes().get(heard) == Some(&b'*');
     match heard {
         // A first input has no separator, unless what looked like a repeat was a blank answer before it.
-        0 => Verdict::Input { start: usize::from(has_separator && call.opening_repeated) },
+        0 => Verdict::Input {
+            start: usize::from(has_separator && call.opening_repeated),
+        },
         _ if has_separator => Verdict::Input { start: heard + 1 },
         _ => Verdict::Skip,
     }

@@ -13,8 +13,19 @@ pub(super) fn read<'a>(fields: &'a Fields<'_>) -> Result<Reading<'a>, Flaw> {
     if sequence.is_some() && call_id.is_none() {
         return Err(turn.flaw("counts within a call, so it needs `call_id`"));
     }
-    let kind = if input.value.is_some() { Kind::InputOrOpening } else { Kind::Opening };
-    Ok(Reading { number: number.id()?, call_id, kind, sequence, text: input.text(), shortcuts: shortcuts.text() })
+    let kind = if input.value.is_some() {
+        Kind::InputOrOpening
+    } else {
+        Kind::Opening
+    };
+    Ok(Reading {
+        number: number.id()?,
+        call_id,
+        kind,
+        sequence,
+        text: input.text(),
+        shortcuts: shortcuts.text(),
+    })
 }
 
 #[derive(Serialize)]
@@ -25,5 +36,9 @@ pub(super) struct Written<'a> {
 }
 
 pub(super) fn write(reply: &Reply) -> Written<'_> {
-    Written { text: &reply.text, end: reply.end, fault: reply.is_fault }
+    Written {
+        text: &reply.text,
+        end: reply.end,
+        fault: reply.is_fault,
+    }
 }

@@ -9,7 +9,13 @@ pub(super) const FIELDS: [&str; 5] = ["sessionID", "userID", "msisdn", "newSessi
 
 pub(super) fn read<'a>(fields: &'a Fields<'_>, codes: &[String]) -> Result<Reading<'a>, Flaw> {
     let [call_id, _, number, is_new, text] = fields.each();
-    Ok(Reading::unnumbered(number.id()?, Some(call_id.id()?), is_new.boolean()?, text.text(), codes))
+    Ok(Reading::unnumbered(
+        number.id()?,
+        Some(call_id.id()?),
+        is_new.boolean()?,
+        text.text(),
+        codes,
+    ))
 }
 
 #[derive(Serialize)]
@@ -26,5 +32,11 @@ pub(super) struct Written<'a> {
 
 pub(super) fn write<'a>(fields: &'a Fields<'_>, reply: &'a Reply) -> Written<'a> {
     let [call_id, merchant, msisdn] = fields.each().map(|field| field.text());
-    Written { call_id, merchant, msisdn, message: &reply.text, goes_on: !reply.end }
+    Written {
+        call_id,
+        merchant,
+        msisdn,
+        message: &reply.text,
+        goes_on: !reply.end,
+    }
 }

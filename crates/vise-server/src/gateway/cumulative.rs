@@ -11,9 +11,18 @@ pub(super) fn read<'a>(fields: &'a Fields<'_>, codes: &[String]) -> Result<Readi
         _ if dial::is_dial_string(text) => dial::shortcuts(text, codes, service_code),
         _ => text,
     };
-    Ok(Reading { call_id: Some(call_id.id()?), number: number.id()?, kind: Kind::Cumulative, sequence: None, text, shortcuts })
+    Ok(Reading {
+        call_id: Some(call_id.id()?),
+        number: number.id()?,
+        kind: Kind::Cumulative,
+        sequence: None,
+        text,
+        shortcuts,
+    })
 }
 
 pub(super) fn write(reply: &Reply) -> Vec<u8> {
-    [if reply.end { "END " } else { "CON " }, &reply.text].concat().into_bytes()
+    [if reply.end { "END " } else { "CON " }, &reply.text]
+        .concat()
+        .into_bytes()
 }

@@ -1,7 +1,9 @@
 //! Dial strings, such as `*123*7*1*2#`.
 
 pub(crate) fn is_service_code(code: &str) -> bool {
-    bare(code).split('*').all(|part| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit()))
+    bare(code)
+        .split('*')
+        .all(|part| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 pub(super) fn is_dial_string(text: &str) -> bool {
@@ -11,11 +13,16 @@ pub(super) fn is_dial_string(text: &str) -> bool {
 /// What was dialled after the service's code: after the longest configured one that matches, or
 /// else after the one that the gateway names. With neither, no part is known to be input.
 pub(super) fn shortcuts<'a>(dialled: &'a str, configured: &[String], named: &str) -> &'a str {
-    let after = |code: &str| match bare(dialled).strip_prefix(Some(bare(code)).filter(|code| !code.is_empty())?)? {
+    let after = |code: &str| match bare(dialled)
+        .strip_prefix(Some(bare(code)).filter(|code| !code.is_empty())?)?
+    {
         "" => Some(""),
         rest => rest.strip_prefix('*'),
     };
-    let after_configured = configured.iter().filter_map(|code| after(code)).min_by_key(|rest| rest.len());
+    let after_configured = configured
+        .iter()
+        .filter_map(|code| after(code))
+        .min_by_key(|rest| rest.len());
     after_configured.or_else(|| after(named)).unwrap_or("")
 }
 

@@ -41,7 +41,10 @@ impl<'a> Fields<'a> {
             [] => source.query.as_bytes(),
             _ => source.body,
         };
-        let mut fields = Self { names, values: Default::default() };
+        let mut fields = Self {
+            names,
+            values: Default::default(),
+        };
         for (name, value) in form_urlencoded::parse(form) {
             if let Some(slot) = fields.slot(&name) {
                 *slot = Some(value);
@@ -51,8 +54,13 @@ impl<'a> Fields<'a> {
     }
 
     pub(super) fn from_json(names: &'a [String], body: &'a [u8]) -> Result<Self, Flaw> {
-        let mut reader = serde_json::Deserializer::from_slice(body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body));
-        let fields = reader.deserialize_map(Self { names, values: Default::default() });
+        let mut reader = serde_json::Deserializer::from_slice(
+            body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body),
+        );
+        let fields = reader.deserialize_map(Self {
+            names,
+            values: Default::default(),
+        });
         // serde's own message would quote the body.
         fields.and_then(|fields| reader.end().map(|()| fields)).map_err(|error| {
             let (line, column) = (error.line(), error.column());
@@ -69,7 +77,11 @@ impl<'a> Fields<'a> {
     }
 
     fn slot(&mut self, name: &str) -> Option<&mut Option<Cow<'a, str>>> {
-        self.values.get_mut(self.names.iter().position(|wanted| wanted.eq_ignore_ascii_case(name))?)
+        self.values.get_mut(
+            self.names
+                .iter()
+                .position(|wanted| wanted.eq_ignore_ascii_case(name))?,
+        )
     }
 }
 
@@ -79,13 +91,16 @@ impl<'a> Field<'a> {
     }
 
     pub(super) fn id(self) -> Result<&'a str, Flaw> {
-        self.optional_id()?.ok_or_else(|| self.flaw("is missing or empty"))
+        self.optional_id()?
+            .ok_or_else(|| self.flaw("is missing or empty"))
     }
 
     pub(super) fn optional_id(self) -> Result<Option<&'a str>, Flaw> {
         let id = self.text().trim();
         if id.len() > MAX_ID_BYTES || id.contains(char::is_control) {
-            return Err(self.flaw(&format!("has a control character, or over {MAX_ID_BYTES} bytes")));
+            return Err(self.flaw(&format!(
+                "has a control character, or over {MAX_ID_BYTES} bytes"
+            )));
         }
         Ok(Some(id).filter(|id| !id.is_empty()))
     }
@@ -95,7 +110,10 @@ impl<'a> Field<'a> {
     }
 
     pub(super) fn boolean(self) -> Result<bool, Flaw> {
-        match (self.is("true") || self.is("1"), self.is("false") || self.is("0")) {
+        match (
+            self.is("true") || self.is("1"),
+            self.is("false") || self.is("0"),
+        ) {
             (false, false) => Err(self.flaw("must be true or false")),
             (is_true, _) => Ok(is_true),
         }
@@ -103,7 +121,10 @@ impl<'a> Field<'a> {
 
     pub(super) fn count(self) -> Result<Option<u32>, Flaw> {
         let written = Some(self.text().trim()).filter(|text| !text.is_empty());
-        written.map(str::parse).transpose().map_err(|_| self.flaw("must be a whole number from 0 to 4294967295"))
+        written
+            .map(str::parse)
+            .transpose()
+            .map_err(|_| self.flaw("must be a whole number from 0 to 4294967295"))
     }
 
     pub(super) fn flaw(self, what: &str) -> Flaw {

@@ -5,18 +5,41 @@ use serde::Serialize;
 use super::{Fields, Flaw, Reading, dial};
 use crate::call::{Kind, Reply};
 
-pub(super) const FIELDS: [&str; 6] = ["SessionId", "Mobile", "Type", "Message", "Sequence", "ServiceCode"];
+pub(super) const FIELDS: [&str; 6] = [
+    "SessionId",
+    "Mobile",
+    "Type",
+    "Message",
+    "Sequence",
+    "ServiceCode",
+];
 
-const TYPES: [(&str, Kind); 4] =
-    [("Response", Kind::Input), ("Initiation", Kind::Opening), ("Release", Kind::End), ("Timeout", Kind::End)];
+const TYPES: [(&str, Kind); 4] = [
+    ("Response", Kind::Input),
+    ("Initiation", Kind::Opening),
+    ("Release", Kind::End),
+    ("Timeout", Kind::End),
+];
 
 pub(super) fn read<'a>(fields: &'a Fields<'_>, codes: &[String]) -> Result<Reading<'a>, Flaw> {
     let [call_id, number, kind, message, sequence, service_code] = fields.each();
     let known = TYPES.into_iter().find(|(word, _)| kind.is(word));
-    let (_, kind) = known.ok_or_else(|| kind.flaw("must be Initiation, Response, Release or Timeout"))?;
+    let (_, kind) =
+        known.ok_or_else(|| kind.flaw("must be Initiation, Response, Release or Timeout"))?;
     let text = message.text();
-    let shortcuts = if kind == Kind::Opening { dial::shortcuts(text, codes, service_code.text()) } else { "" };
-    Ok(Reading { call_id: Some(call_id.id()?), number: number.id()?, kind, sequence: sequence.count()?, text, shortcuts })
+    let shortcuts = if kind == Kind::Opening {
+        dial::shortcuts(text, codes, service_code.text())
+    } else {
+        ""
+    };
+    Ok(Reading {
+        call_id: Some(call_id.id()?),
+        number: number.id()?,
+        kind,
+        sequence: sequence.count()?,
+        text,
+        shortcuts,
+    })
 }
 
 #[derive(Serialize)]

@@ -55,7 +55,12 @@ const API: &str = "api";
 /// The name, the path, the format and the fields of each gateway that is always served, but the first.
 const BUILT_IN: [(&str, &str, Format, &[&str]); 5] = [
     ("hubtel", "/gateway/hubtel", Format::Hubtel, &hubtel::FIELDS),
-    ("arkesel", "/gateway/arkesel", Format::Arkesel, &arkesel::FIELDS),
+    (
+        "arkesel",
+        "/gateway/arkesel",
+        Format::Arkesel,
+        &arkesel::FIELDS,
+    ),
     ("nalo", "/gateway/nalo", Format::Nalo, &nalo::FIELDS),
     (API, "/v1/turn", Format::Api, &api::FIELDS),
     (API, "/v1/end", Format::ApiEnd, &api::FIELDS),
@@ -77,9 +82,26 @@ struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     /// A request that says only whether it is the first, in which case its text is the dial string.
-    fn unnumbered(number: &'a str, call_id: Option<&'a str>, is_first: bool, text: &'a str, codes: &[String]) -> Self {
-        let (kind, shortcuts) = if is_first { (Kind::Opening, dial::shortcuts(text, codes, "")) } else { (Kind::Input, "") };
-        Self { number, call_id, kind, sequence: None, text, shortcuts }
+    fn unnumbered(
+        number: &'a str,
+        call_id: Option<&'a str>,
+        is_first: bool,
+        text: &'a str,
+        codes: &[String],
+    ) -> Self {
+        let (kind, shortcuts) = if is_first {
+            (Kind::Opening, dial::shortcuts(text, codes, ""))
+        } else {
+            (Kind::Input, "")
+        };
+        Self {
+            number,
+            call_id,
+            kind,
+            sequence: None,
+            text,
+            shortcuts,
+        }
     }
 }
 
@@ -88,33 +110,68 @@ impl Gateway {
         let new = |name: &str, path: &str, format, field_names: &[&str]| {
             let (turns, latency) = metrics.of_gateway(name);
             let field_names = field_names.iter().map(|name| (*name).to_owned()).collect();
-            Self { name: name.into(), path: path.into(), seed: xxh3_64(name.as_bytes()), turns, latency, format, field_names }
+            Self {
+                name: name.into(),
+                path: path.into(),
+                seed: xxh3_64(name.as_bytes()),
+                turns,
+                latency,
+                format,
+                field_names,
+            }
         };
         let standard = FieldNames::default();
-        let configured = config.gateways.iter().map(|(name, fields)| (name.as_str(), fields));
+        let configured = config
+            .gateways
+            .iter()
+            .map(|(name, fields)| (name.as_str(), fields));
         let mut all = Vec::new();
         for (name, fields) in [(AFRICAS_TALKING, &standard)].into_iter().chain(configured) {
-            all.push(new(name, &format!("/gateway/{name}"), Format::Cumulative, &fields.all()));
-            all.push(new(name, &format!("/gateway/{name}/events"), Format::CumulativeEnd, &fields.all()));
+            all.push(new(
+                name,
+                &format!("/gateway/{name}"),
+                Format::Cumulative,
+                &fields.all(),
+            ));
+            all.push(new(
+                name,
+                &format!("/gateway/{name}/events"),
+                Format::CumulativeEnd,
+                &fields.all(),
+            ));
         }
         all.extend(BUILT_IN.map(|(name, path, format, fields)| new(name, path, format, fields)));
         all
     }
 
     pub(crate) fn takes_get(&self) -> bool {
-        matches!(self.format, Format::Cumulative | Format::CumulativeEnd) && self.name != AFRICAS_TALKING
+        matches!(self.format, Format::Cumulative | Format::CumulativeEnd)
+            && self.name != AFRICAS_TALKING
     }
 
     pub(crate) fn fields<'a>(&'a self, source: Source<'a>) -> Result<Fields<'a>, Flaw> {
         match self.format {
-            Format::Cumulative | Format::CumulativeEnd => Fields::from_any(&self.field_names, source),
+            Format::Cumulative | Format::CumulativeEnd => {
+                Fields::from_any(&self.field_names, source)
+            }
             _ => Fields::from_json(&self.field_names, source.body),
         }
     }
 
-    pub(crate) fn request<'a>(&'a self, fields: &'a Fields<'_>, config: &Config) -> Result<Request<'a>, Flaw> {
+    pub(crate) fn request<'a>(
+        &'a self,
+        fields: &'a Fields<'_>,
+        config: &Config,
+    ) -> Result<Request<'a>, Flaw> {
         let codes = &config.service_codes;
-        let Reading { number, call_id, kind, sequence, text, shortcuts } = match self.format {
+        let Reading {
+            number,
+            call_id,
+            kind,
+            sequence,
+            text,
+            shortcuts,
+        } = match self.format {
             Format::Cumulative | Format::CumulativeEnd => cumulative::read(fields, codes),
             Format::Hubtel => hubtel::read(fields, codes),
             Format::Arkesel => arkesel::read(fields, codes),
@@ -125,7 +182,11 @@ impl Gateway {
             gateway: self,
             subscriber: number::session_id(number, config.country_code),
             call_id,
-            kind: if matches!(self.format, Format::CumulativeEnd | Format::ApiEnd) { Kind::End } else { kind },
+            kind: if matches!(self.format, Format::CumulativeEnd | Format::ApiEnd) {
+                Kind::End
+            } else {
+                kind
+            },
             sequence,
             text,
             shortcuts: if config.shortcuts { shortcuts } else { "" },

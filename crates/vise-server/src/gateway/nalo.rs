@@ -9,7 +9,13 @@ pub(super) const FIELDS: [&str; 5] = ["USERID", "MSISDN", "SESSIONID", "MSGTYPE"
 
 pub(super) fn read<'a>(fields: &'a Fields<'_>, codes: &[String]) -> Result<Reading<'a>, Flaw> {
     let [_, number, call_id, is_first, text] = fields.each();
-    Ok(Reading::unnumbered(number.id()?, call_id.optional_id()?, is_first.boolean()?, text.text(), codes))
+    Ok(Reading::unnumbered(
+        number.id()?,
+        call_id.optional_id()?,
+        is_first.boolean()?,
+        text.text(),
+        codes,
+    ))
 }
 
 #[derive(Serialize)]
@@ -23,5 +29,10 @@ pub(super) struct Written<'a> {
 
 pub(super) fn write<'a>(fields: &'a Fields<'_>, reply: &'a Reply) -> Written<'a> {
     let [userid, msisdn] = fields.each().map(|field| field.text());
-    Written { userid, msisdn, msg: &reply.text, msgtype: !reply.end }
+    Written {
+        userid,
+        msisdn,
+        msg: &reply.text,
+        msgtype: !reply.end,
+    }
 }

@@ -53,14 +53,25 @@ pub(super) enum SendError {
 
 impl Client {
     pub(super) fn new() -> Self {
-        Self { is_online: true, ..Self::offline() }
+        Self {
+            is_online: true,
+            ..Self::offline()
+        }
     }
 
     pub(super) fn offline() -> Self {
-        Self { is_online: false, plain: OnceLock::new(), secure: OnceLock::new() }
+        Self {
+            is_online: false,
+            plain: OnceLock::new(),
+            secure: OnceLock::new(),
+        }
     }
 
-    pub(super) async fn send(self: &Arc<Self>, request: Request<Full<Bytes>>, limits: Limits) -> Result<Response<Bytes>, SendError> {
+    pub(super) async fn send(
+        self: &Arc<Self>,
+        request: Request<Full<Bytes>>,
+        limits: Limits,
+    ) -> Result<Response<Bytes>, SendError> {
         if !self.is_online {
             return Err(SendError::Offline);
         }
@@ -70,45 +81,80 @@ impl Client {
         // A set, since dropping it stops the task.
         let mut task = JoinSet::new();
         let client = Arc::clone(self);
-        task.spawn_on(async move { client.send_here(request, limits).await }, own_runtime()?.handle());
+        task.spawn_on(
+            async move { client.send_here(request, limits).await },
+            own_runtime()?.handle(),
+        );
         let done = task.join_next().await.and_then(Result::ok);
         done.unwrap_or_else(|| Err(SendError::Failed("its task stopped".into())))
     }
 
-    async fn send_here(&self, request: Request<Full<Bytes>>, limits: Limits) -> Result<Response<Bytes>, SendError> {
+    async fn send_here(
+        &self,
+        request: Request<Full<Bytes>>,
+        limits: Limits,
+    ) -> Result<Response<Bytes>, SendError> {
         let whole = async {
-            let (head, body) = self.start(request)?.await.map_err(|error| failed(&error))?.into_parts();
+            let (head, body) = self
+                .start(request)?
+                .await
+                .map_err(|error| failed(&error))?
+                .into_parts();
             match Limited::new(body, limits.max_reply).collect().await {
                 Ok(body) => Ok(Response::from_parts(head, body.to_bytes())),
-                Err(error) if error.is::<LengthLimitError>() => Err(SendError::TooLarge(limits.max_reply)),
+                Err(error) if error.is::<LengthLimitError>() => {
+                    Err(SendError::TooLarge(limits.max_reply))
+                }
                 Err(error) => Err(failed(&*error)),
             }
         };
-        tokio::time::timeout(limits.timeout, whole).await.unwrap_or(Err(SendError::Timeout(limits.timeout)))
+        tokio::time::timeout(limits.timeout, whole)
+            .await
+            .unwrap_or(Err(SendError::Timeout(limits.timeout)))
     }
 
     fn start(&self, mut request: Request<Full<Bytes>>) -> Result<ResponseFuture, SendError> {
         let agent = HeaderValue::from_static(concat!("vise/", env!("CARGO_PKG_VERSION")));
         request.headers_mut().entry(USER_AGENT).or_insert(agent);
         if request.uri().scheme_str() != Some("https") {
-            return Ok(self.plain.get_or_init(|| pool(connector())).request(request));
+            return Ok(self
+                .plain
+                .get_or_init(|| pool(connector()))
+                .request(request));
         }
         let secure = self.secure.get_or_init(|| {
-            let roots = HttpsConnectorBuilder::new().with_provider_and_native_roots(rustls::crypto::ring::default_provider());
-            let roots = roots.map_err(|error| format!("{error}; install the system's certificates, or set SSL_CERT_FILE"))?;
-            Ok(pool(roots.https_only().enable_http1().wrap_connector(connector())))
+            #[allow(deprecated, reason = "ring lacks only post-quantum key exchange")]
+            let provider = rustls::crypto::ring::default_provider();
+            let roots = HttpsConnectorBuilder::new().with_provider_and_native_roots(provider);
+            let roots = roots.map_err(|error| {
+                format!("{error}; install the system's certificates, or set SSL_CERT_FILE")
+            })?;
+            Ok(pool(
+                roots
+                    .https_only()
+                    .enable_http1()
+                    .wrap_connector(connector()),
+            ))
         });
-        Ok(secure.as_ref().map_err(|cause| SendError::Failed(cause.clone()))?.request(request))
+        Ok(secure
+            .as_ref()
+            .map_err(|cause| SendError::Failed(cause.clone()))?
+            .request(request))
     }
 }
 
 impl Limits {
     pub(super) fn new(timeout: Duration, max_reply: usize) -> Result<Self, ConfigError> {
         if timeout.is_zero() || timeout > Config::MAX_WAIT {
-            return Err(ConfigError::new(format!("`timeout` is {timeout:?}; give more than zero, and at most an hour")));
+            return Err(ConfigError::new(format!(
+                "`timeout` is {timeout:?}; give more than zero, and at most an hour"
+            )));
         }
         if !(1..=HttpConfig::MAX_REPLY).contains(&max_reply) {
-            return Err(ConfigError::new(format!("`max_reply` is {max_reply}; give 1 to {} bytes", HttpConfig::MAX_REPLY)));
+            return Err(ConfigError::new(format!(
+                "`max_reply` is {max_reply}; give 1 to {} bytes",
+                HttpConfig::MAX_REPLY
+            )));
         }
         Ok(Self { timeout, max_reply })
     }
@@ -116,7 +162,9 @@ impl Limits {
 
 /// The message does not quote the URL, which may hold a secret.
 pub(super) fn parse_url(url: &str) -> Result<Uri, &'static str> {
-    let is_usable = |uri: &Uri| matches!(uri.scheme_str(), Some("http" | "https")) && uri.authority().is_some_and(is_plain);
+    let is_usable = |uri: &Uri| {
+        matches!(uri.scheme_str(), Some("http" | "https")) && uri.authority().is_some_and(is_plain)
+    };
     url.parse().ok().filter(is_usable).ok_or(
         "the URL cannot be used; it must start with http:// or https://, name no user, and have its spaces percent-encoded",
     )
@@ -124,13 +172,18 @@ pub(super) fn parse_url(url: &str) -> Result<Uri, &'static str> {
 
 /// The message quotes neither a value nor a name that is no name.
 pub(super) fn add_header(headers: &mut HeaderMap, name: &str, value: &str) -> Result<(), String> {
-    let name = HeaderName::try_from(name).map_err(|_| "a header's name has a character that HTTP does not allow")?;
+    let name = HeaderName::try_from(name)
+        .map_err(|_| "a header's name has a character that HTTP does not allow")?;
     if [HOST, CONTENT_LENGTH, TRANSFER_ENCODING].contains(&name) {
         return Err(format!("the header `{name}` is set by vise; leave it out"));
     }
-    let mut value = HeaderValue::try_from(value).map_err(|_| format!("the header `{name}` has a control character"))?;
+    let mut value = HeaderValue::try_from(value)
+        .map_err(|_| format!("the header `{name}` has a control character"))?;
     value.set_sensitive(true);
-    headers.try_append(name, value).map(drop).map_err(|_| "there are too many headers".into())
+    headers
+        .try_append(name, value)
+        .map(drop)
+        .map_err(|_| "there are too many headers".into())
 }
 
 fn connector() -> HttpConnector {
@@ -141,13 +194,25 @@ fn connector() -> HttpConnector {
 }
 
 fn pool<C: Connect + Clone>(connector: C) -> Pool<C> {
-    legacy::Client::builder(TokioExecutor::new()).pool_timer(TokioTimer::new()).pool_idle_timeout(POOL_IDLE).build(connector)
+    legacy::Client::builder(TokioExecutor::new())
+        .pool_timer(TokioTimer::new())
+        .pool_idle_timeout(POOL_IDLE)
+        .build(connector)
 }
 
 fn own_runtime() -> Result<&'static Runtime, SendError> {
     static RUNTIME: OnceLock<std::io::Result<Runtime>> = OnceLock::new();
-    let start = || Builder::new_multi_thread().worker_threads(1).thread_name("vise-http").enable_all().build();
-    RUNTIME.get_or_init(start).as_ref().map_err(|error| failed(error))
+    let start = || {
+        Builder::new_multi_thread()
+            .worker_threads(1)
+            .thread_name("vise-http")
+            .enable_all()
+            .build()
+    };
+    RUNTIME
+        .get_or_init(start)
+        .as_ref()
+        .map_err(|error| failed(error))
 }
 
 /// The innermost cause is the one that says what happened.

@@ -62,14 +62,34 @@ impl Endpoint {
         variables: &Variables<'_>,
         client: Arc<Client>,
     ) -> Result<Self, ConfigError> {
-        let url = variables.expand(&config.url)?.map(|url| parse_url(&url)).transpose().map_err(ConfigError::new)?;
+        let url = variables
+            .expand(&config.url)?
+            .map(|url| parse_url(&url))
+            .transpose()
+            .map_err(ConfigError::new)?;
         let mut headers = HeaderMap::new();
         for (name, value) in &config.headers {
-            add_header(&mut headers, name, variables.expand(value)?.unwrap_or_default().trim()).map_err(ConfigError::new)?;
+            add_header(
+                &mut headers,
+                name,
+                variables.expand(value)?.unwrap_or_default().trim(),
+            )
+            .map_err(ConfigError::new)?;
         }
-        headers.entry(CONTENT_TYPE).or_insert(HeaderValue::from_static(JSON));
-        let limits = Limits::new(config.timeout.unwrap_or(defaults.timeout), config.max_reply.unwrap_or(defaults.max_reply))?;
-        Ok(Self { name: name.to_owned(), url: url.unwrap_or_default(), headers, limits, client })
+        headers
+            .entry(CONTENT_TYPE)
+            .or_insert(HeaderValue::from_static(JSON));
+        let limits = Limits::new(
+            config.timeout.unwrap_or(defaults.timeout),
+            config.max_reply.unwrap_or(defaults.max_reply),
+        )?;
+        Ok(Self {
+            name: name.to_owned(),
+            url: url.unwrap_or_default(),
+            headers,
+            limits,
+            client,
+        })
     }
 
     async fn answer(&self, mut call: Call<'_>) -> Outcome {
@@ -80,9 +100,18 @@ impl Endpoint {
             failure.status = response.status().as_u16().into();
             return Err(failure);
         }
-        let Received { content, set, reset, data, fail } = self.read(response.body())?;
+        let Received {
+            content,
+            set,
+            reset,
+            data,
+            fail,
+        } = self.read(response.body())?;
         // Deletions come first, since they may make the room.
-        let (deleted, written): (Vec<_>, Vec<_>) = data.into_iter().flatten().partition(|(_, value)| value.is_none());
+        let (deleted, written): (Vec<_>, Vec<_>) = data
+            .into_iter()
+            .flatten()
+            .partition(|(_, value)| value.is_none());
         for (key, value) in deleted.into_iter().chain(written) {
             match value {
                 Some(value) => call.data_mut().set(key, value)?,
@@ -93,14 +122,18 @@ impl Endpoint {
             return Err(Failure::status(status));
         }
         let mut reply = Reply::new(content.unwrap_or_default());
-        [reply.set, reply.reset] = [set, reset].map(|flags| flags.into_iter().flatten().map(Flag::from).collect());
+        [reply.set, reply.reset] =
+            [set, reset].map(|flags| flags.into_iter().flatten().map(Flag::from).collect());
         Ok(reply)
     }
 
     fn request(&self, call: &Call<'_>) -> Result<Request<Full<Bytes>>, Failure> {
         let key = call.idempotency_key();
         let name_of = |number| call.application().flag_name(number).map(str::to_owned);
-        let flags = call.flags().iter().map(|number| name_of(number).map_or(WrittenFlag::Number(number), WrittenFlag::Name));
+        let flags = call
+            .flags()
+            .iter()
+            .map(|number| name_of(number).map_or(WrittenFlag::Number(number), WrittenFlag::Name));
         let body = serde_json::to_vec(&Sent {
             symbol: call.symbol(),
             input: call.input(),
@@ -115,7 +148,9 @@ impl Endpoint {
         *request.method_mut() = Method::POST;
         *request.uri_mut() = self.url.clone();
         *request.headers_mut() = self.headers.clone();
-        request.headers_mut().insert(IDEMPOTENCY_KEY, key.try_into()?);
+        request
+            .headers_mut()
+            .insert(IDEMPOTENCY_KEY, key.try_into()?);
         Ok(request)
     }
 

@@ -20,7 +20,9 @@ impl Hosts {
     pub(super) fn new(written: &[String], variables: &Variables<'_>) -> Result<Self, ConfigError> {
         let mut hosts = Vec::new();
         for entry in written {
-            let Some(text) = variables.expand(entry)? else { continue };
+            let Some(text) = variables.expand(entry)? else {
+                continue;
+            };
             hosts.push(Host::parse(&text).ok_or_else(|| {
                 ConfigError::new(format!(
                     "{entry:?} in `hosts` is no host; write one such as \"bank.example\", \"bank.example:8443\" or \"*.bank.example\""
@@ -34,9 +36,19 @@ impl Hosts {
     #[cfg_attr(not(feature = "lua"), allow(dead_code))]
     pub(super) fn allow(&self, uri: &Uri) -> bool {
         let name = uri.host().unwrap_or("").to_ascii_lowercase();
-        let port = uri.port_u16().unwrap_or(if uri.scheme_str() == Some("https") { 443 } else { 80 });
+        let port = uri
+            .port_u16()
+            .unwrap_or(if uri.scheme_str() == Some("https") {
+                443
+            } else {
+                80
+            });
         self.0.iter().any(|host| {
-            let is_named = if host.name.starts_with('.') { name.ends_with(&host.name) } else { name == host.name };
+            let is_named = if host.name.starts_with('.') {
+                name.ends_with(&host.name)
+            } else {
+                name == host.name
+            };
             is_named && host.port.is_none_or(|listed| listed == port)
         })
     }
@@ -44,10 +56,15 @@ impl Hosts {
 
 impl Host {
     fn parse(text: &str) -> Option<Self> {
-        let (dot, rest) = text.strip_prefix("*.").map_or(("", text), |rest| (".", rest));
+        let (dot, rest) = text
+            .strip_prefix("*.")
+            .map_or(("", text), |rest| (".", rest));
         let authority = rest.parse().ok().filter(is_plain)?;
         let name = authority.host().to_ascii_lowercase();
-        (!name.contains('*') && !name.starts_with('.')).then(|| Self { name: [dot, &name].concat(), port: authority.port_u16() })
+        (!name.contains('*') && !name.starts_with('.')).then(|| Self {
+            name: [dot, &name].concat(),
+            port: authority.port_u16(),
+        })
     }
 }
 
@@ -62,24 +79,47 @@ mod tests {
     use super::*;
 
     fn hosts(entries: &[&str]) -> Result<Hosts, ConfigError> {
-        Hosts::new(&entries.iter().map(|entry| entry.to_string()).collect::<Vec<_>>(), &Variables::offline())
+        Hosts::new(
+            &entries
+                .iter()
+                .map(|entry| entry.to_string())
+                .collect::<Vec<_>>(),
+            &Variables::offline(),
+        )
     }
 
     #[test]
     fn a_host_matches_whole_and_a_listed_port_binds() {
         let hosts = hosts(&["Bank.example", "pay.example:443", "*.sms.example"]).unwrap();
         let allows = |url: &str| hosts.allow(&url.parse().unwrap());
-        for url in ["http://bank.EXAMPLE:81/a", "https://pay.example", "https://a.b.sms.example"] {
+        for url in [
+            "http://bank.EXAMPLE:81/a",
+            "https://pay.example",
+            "https://a.b.sms.example",
+        ] {
             assert!(allows(url), "{url}");
         }
-        for url in ["http://pay.example", "http://mybank.example", "http://bank.example.test", "http://sms.example", "http://mysms.example"] {
+        for url in [
+            "http://pay.example",
+            "http://mybank.example",
+            "http://bank.example.test",
+            "http://sms.example",
+            "http://mysms.example",
+        ] {
             assert!(!allows(url), "{url}");
         }
     }
 
     #[test]
     fn an_entry_that_is_no_host_is_refused() {
-        for entry in ["", "*", "https://bank.example", "bank.example/a", "me@bank.example", "bank.example:99999"] {
+        for entry in [
+            "",
+            "*",
+            "https://bank.example",
+            "bank.example/a",
+            "me@bank.example",
+            "bank.example:99999",
+        ] {
             assert!(hosts(&[entry]).is_err(), "{entry}");
         }
     }

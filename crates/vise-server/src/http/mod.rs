@@ -50,7 +50,10 @@ pub struct Backends {
 
 impl Backends {
     /// Checks the settings, and fills in their `${NAME}`s and secrets from `environment`. It opens no connection.
-    pub fn new(config: &HttpConfig, environment: impl Fn(&str) -> Option<String>) -> Result<Self, ConfigError> {
+    pub fn new(
+        config: &HttpConfig,
+        environment: impl Fn(&str) -> Option<String>,
+    ) -> Result<Self, ConfigError> {
         Self::build(config, &Variables::new(&environment), Client::new())
     }
 
@@ -59,7 +62,11 @@ impl Backends {
         Self::build(config, &Variables::offline(), Client::offline())
     }
 
-    fn build(config: &HttpConfig, variables: &Variables<'_>, client: Client) -> Result<Self, ConfigError> {
+    fn build(
+        config: &HttpConfig,
+        variables: &Variables<'_>,
+        client: Client,
+    ) -> Result<Self, ConfigError> {
         let client = Arc::new(client);
         let limits = client::Limits::new(config.timeout, config.max_reply)?;
         let hosts = hosts::Hosts::new(&config.hosts, variables)?;
@@ -74,7 +81,13 @@ impl Backends {
         Ok(Self {
             endpoints,
             #[cfg(feature = "lua")]
-            lua: Arc::new(lua::LuaAccess::new(&config.secrets, variables, hosts, limits, client)?),
+            lua: Arc::new(lua::LuaAccess::new(
+                &config.secrets,
+                variables,
+                hosts,
+                limits,
+                client,
+            )?),
         })
     }
 
@@ -97,7 +110,9 @@ impl Backends {
     /// Gives Lua scripts the secrets, and a `ctx:http` that reaches the listed hosts.
     #[cfg(feature = "lua")]
     pub fn equip(&self, scripts: vise_lua::Scripts) -> vise_lua::Scripts {
-        scripts.secrets(self.lua.secrets.clone()).http(Arc::clone(&self.lua) as _)
+        scripts
+            .secrets(self.lua.secrets.clone())
+            .http(Arc::clone(&self.lua) as _)
     }
 }
 

@@ -21,7 +21,9 @@ impl<'a> Variables<'a> {
             let unclosed = || ConfigError::new("a `${` has no `}`; write a variable as ${NAME}");
             let (reference, after) = opened.split_once('}').ok_or_else(unclosed)?;
             let value = match reference.split_once(":-") {
-                Some((name, default)) => Some(self.look_up(name).unwrap_or_else(|| default.to_owned())),
+                Some((name, default)) => {
+                    Some(self.look_up(name).unwrap_or_else(|| default.to_owned()))
+                }
                 None => self.required(reference)?,
             };
             text = text.zip(value).map(|(text, value)| text + before + &value);
@@ -33,9 +35,9 @@ impl<'a> Variables<'a> {
     /// A variable's value, or `None` offline.
     pub(super) fn required(&self, name: &str) -> Result<Option<String>, ConfigError> {
         match self.look_up(name) {
-            None if self.0.is_some() => {
-                Err(ConfigError::new(format!("the environment variable {name:?} is not set, or is empty; set it")))
-            }
+            None if self.0.is_some() => Err(ConfigError::new(format!(
+                "the environment variable {name:?} is not set, or is empty; set it"
+            ))),
             value => Ok(value),
         }
     }
@@ -53,8 +55,20 @@ mod tests {
     fn variables_and_defaults_are_filled_in_once() {
         let environment = |name: &str| (name == "A").then(|| "${B}".to_owned());
         let variables = Variables::new(&environment);
-        assert_eq!(variables.expand("$x ${A}/${B:-b}/${A:-a}").unwrap().unwrap(), "$x ${B}/b/${B}");
-        assert!(variables.expand("${B}").unwrap_err().to_string().contains("\"B\" is not set"));
+        assert_eq!(
+            variables
+                .expand("$x ${A}/${B:-b}/${A:-a}")
+                .unwrap()
+                .unwrap(),
+            "$x ${B}/b/${B}"
+        );
+        assert!(
+            variables
+                .expand("${B}")
+                .unwrap_err()
+                .to_string()
+                .contains("\"B\" is not set")
+        );
         assert!(variables.expand("${A").is_err());
         assert_eq!(Variables::offline().expand("${B}"), Ok(None));
     }
