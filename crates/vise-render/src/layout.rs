@@ -74,7 +74,6 @@ pub enum RenderError {
 
 impl Layout {
     /// Draws one page. An index past the end gives the last page.
-
     #[inline]
     pub fn render(&self, content: &Content<'_>, page: u32) -> Result<Page, RenderError> {
         match self.unit {
