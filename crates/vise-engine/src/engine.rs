@@ -115,7 +115,10 @@ impl Engine {
         id: &str,
         input: &str,
     ) -> Result<Screen, Error> {
-        let mut session = self.load(store, id)?;
+        let mut session = Session::new(id);
+        if let Some(stored) = &store.load(id)? {
+            self.restore(&mut session, stored)?;
+        }
         let screen = self.turn(&mut session, input);
         self.save(store, &mut session)?;
         Ok(screen?)
@@ -136,19 +139,26 @@ impl Engine {
     /// The session in a stored record, or a new one for `None`. If code that its open dialog depends
     /// on has changed, the dialog is dropped and all else stays.
     pub fn decode(&self, id: &str, stored: Option<&Stored>) -> Result<Session, Error> {
-        let Some(stored) = stored else {
-            return Ok(Session::new(id));
-        };
-        let record = Record::decode(&stored.record).map_err(|cause| record_error(id, cause))?;
-        let was_open = record.page().is_some();
-        let mut session = record.into_session(id, self.application.program());
+        let mut session = Session::new(id);
+        if let Some(stored) = stored {
+            self.restore(&mut session, stored)?;
+        }
+        Ok(session)
+    }
+
+    #[inline]
+    fn restore(&self, session: &mut Session, stored: &Stored) -> Result<(), Error> {
+        let record =
+            Record::decode(&stored.record).map_err(|cause| record_error(session.id(), cause))?;
+        let was_open = record.has_dialog();
+        record.restore(session, self.application.program());
         session.revision = Some(stored.revision);
         if was_open && !session.dialog.is_open() {
             tracing::info!(
                 "the code of an open dialog has changed, so it starts again at the root"
             );
         }
-        Ok(session)
+        Ok(())
     }
 
     /// The record to store for a session.

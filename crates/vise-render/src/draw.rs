@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use crate::paging::{Pager, Rows};
 use crate::size::{Budget, Cost};
 use crate::template::Piece;
-use crate::{Content, ErrorLine, Layout, Page, RenderError};
+use crate::{Content, ErrorLine, Layout, Page, RenderError, Unit};
 
 /// Enough for a usual screen, so that drawing allocates once.
 const USUAL_BYTES: usize = 192;
@@ -16,9 +16,11 @@ const USUAL_BYTES: usize = 192;
 pub(crate) trait Spelling: Fn(&str) -> Cow<'_, str> + Copy {}
 impl<F: Fn(&str) -> Cow<'_, str> + Copy> Spelling for F {}
 
-#[inline]
+/// Inlined, so that a caller with a known unit gets code that counts in that unit alone.
+#[inline(always)]
 pub(crate) fn draw(
     layout: &Layout,
+    unit: Unit,
     content: &Content<'_>,
     index: u32,
     spell: impl Fn(&str) -> Cow<'_, str> + Copy,
@@ -26,8 +28,8 @@ pub(crate) fn draw(
     let mut canvas = Canvas {
         content,
         spell,
-        screen: Budget::new(layout.size, layout.unit),
-        menu: Budget::new(layout.menu_size, layout.unit),
+        screen: Budget::new(layout.size, unit),
+        menu: Budget::new(layout.menu_size, unit),
         holes: SmallVec::new(),
         page: Page {
             text: String::with_capacity(USUAL_BYTES),
@@ -62,7 +64,7 @@ struct Canvas<'a, S> {
 
 impl<'a, S: Spelling> Canvas<'a, S> {
     /// Writes the template and the closing value. A sink among them is returned, not written.
-    #[inline]
+    #[inline(always)]
     fn write_body(&mut self) -> Result<Option<&'a str>, RenderError> {
         let Content {
             template,
@@ -75,17 +77,19 @@ impl<'a, S: Spelling> Canvas<'a, S> {
             return Err(RenderError::Unexposed(placeholder.name.clone()));
         }
         let mut sink = None;
-        let mut has_two_sinks = false;
-        template.walk(values, &mut |piece| match piece {
-            Piece::Text(text) => self.page.text.push_str(&(self.spell)(text)),
-            Piece::Sink(slot, rows) => {
-                has_two_sinks |= menu_is_sink || sink.is_some_and(|(other, _)| other != slot);
-                sink = Some((slot, rows));
-                self.holes.push(self.page.text.len());
+        for piece in template.pieces(values) {
+            match piece {
+                Piece::Text(text) => self.page.text.push_str(&(self.spell)(text)),
+                Piece::Sink(slot, _)
+                    if menu_is_sink || sink.is_some_and(|(other, _)| other != slot) =>
+                {
+                    return Err(RenderError::TwoSinks);
+                }
+                Piece::Sink(slot, rows) => {
+                    sink = Some((slot, rows));
+                    self.holes.push(self.page.text.len());
+                }
             }
-        });
-        if has_two_sinks {
-            return Err(RenderError::TwoSinks);
         }
         match closing {
             Some(rows) if sink.is_none() && !menu_is_sink => {
@@ -98,7 +102,7 @@ impl<'a, S: Spelling> Canvas<'a, S> {
         Ok(sink.map(|(_, rows)| rows))
     }
 
-    #[inline]
+    #[inline(always)]
     fn write_whole_menu(&mut self) -> Result<(), RenderError> {
         let menu = self.write_entries();
         if !self.menu.holds(menu) {
@@ -112,7 +116,7 @@ impl<'a, S: Spelling> Canvas<'a, S> {
     }
 
     /// Writes every menu entry, and returns what they cost together.
-    #[inline]
+    #[inline(always)]
     fn write_entries(&mut self) -> Cost {
         let start = self.page.text.len() + usize::from(!self.page.text.is_empty());
         for entry in self.content.menu {
@@ -122,6 +126,7 @@ impl<'a, S: Spelling> Canvas<'a, S> {
             .cost(self.page.text.get(start..).unwrap_or_default())
     }
 
+    #[inline(always)]
     fn page_value(&mut self, value: &str, index: u32) -> Result<(), RenderError> {
         let value = (self.spell)(value);
         let mut pager = self.pager(Rows::Lines {
@@ -160,6 +165,7 @@ impl<'a, S: Spelling> Canvas<'a, S> {
         Ok(())
     }
 
+    #[inline(always)]
     fn pager<'r>(&self, rows: Rows<'r>) -> Pager<'r> {
         Pager {
             screen: self.screen,
@@ -173,6 +179,7 @@ impl<'a, S: Spelling> Canvas<'a, S> {
         }
     }
 
+    #[inline(always)]
     fn write_browse_entries(&mut self, index: u32, has_next: bool) {
         self.page.index = index;
         self.page.has_next = has_next;
@@ -204,7 +211,7 @@ impl<'a, S: Spelling> Canvas<'a, S> {
 }
 
 /// Adds a part, with a newline before it unless one side is empty.
-#[inline]
+#[inline(always)]
 fn push_line(text: &mut String, part: &str) {
     if !text.is_empty() && !part.is_empty() {
         text.push('\n');

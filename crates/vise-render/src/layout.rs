@@ -74,16 +74,16 @@ pub enum RenderError {
 
 impl Layout {
     /// Draws one page. An index past the end gives the last page.
-    #[inline]
     pub fn render(&self, content: &Content<'_>, page: u32) -> Result<Page, RenderError> {
         match self.unit {
-            Unit::Bytes => draw(self, content, page, |text| Cow::Borrowed(text)),
+            Unit::Bytes => draw(self, Unit::Bytes, content, page, |text| Cow::Borrowed(text)),
             Unit::Gsm => self.render_gsm(content, page),
         }
     }
 
     fn render_gsm(&self, content: &Content<'_>, page: u32) -> Result<Page, RenderError> {
-        let draw_with = |spell: fn(&str) -> Cow<'_, str>, page| draw(self, content, page, spell);
+        let draw_with =
+            |spell: fn(&str) -> Cow<'_, str>, page| draw(self, Unit::Gsm, content, page, spell);
         // Reaching the last page tries them all. They must share one spelling, or their breaks would not meet.
         let needs_plain = self.transliterate
             && matches!(

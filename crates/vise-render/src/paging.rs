@@ -46,6 +46,7 @@ struct Frame {
 
 impl Pager<'_> {
     /// Fills pages in turn, up to the wanted one or the last.
+    #[inline(always)]
     pub(crate) fn find<'t>(&self, text: &'t str, wanted: u32) -> Result<Found<'t>, RenderError> {
         let (mut start, mut index) = (0, 0);
         loop {
@@ -64,6 +65,7 @@ impl Pager<'_> {
     }
 
     /// The rows of the page that begins at `start`, and where the following page begins.
+    #[inline(always)]
     fn fill<'t>(
         &self,
         text: &'t str,
@@ -89,7 +91,7 @@ impl Pager<'_> {
         Ok((&rest[..end], Some(start + end + skipped)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn frame(&self, index: u32, has_next: bool) -> Frame {
         let mut menu = self.entries;
         if has_next {
@@ -114,7 +116,7 @@ impl Pager<'_> {
     }
 
     /// The length of the longest prefix that fits in the frame, or 0.
-    #[inline]
+    #[inline(always)]
     fn longest_prefix(&self, rest: &str, frame: Frame) -> usize {
         let below = frame.menu.with_newline();
         match self.rows {
@@ -146,7 +148,7 @@ impl Pager<'_> {
     }
 
     /// The end of the last whole row within `room` bytes of `rest`, which begins at `start`.
-    #[inline]
+    #[inline(always)]
     fn last_row_end(&self, rest: &str, start: usize, room: usize) -> Option<usize> {
         match self.rows {
             Rows::Lines { .. } => memchr::memrchr(b'\n', rest.as_bytes().get(..=room)?),

@@ -104,6 +104,9 @@ pub(crate) struct Cost {
     needs_wide: bool,
 }
 
+/// More than any screen holds, and small enough that sums of costs cannot overflow.
+const ENORMOUS: usize = usize::MAX / 4;
+
 impl Cost {
     const NEWLINE: Self = Self {
         narrow: 1,
@@ -115,8 +118,8 @@ impl Cost {
     #[inline]
     pub(crate) fn times(self, copies: usize) -> Self {
         Self {
-            narrow: self.narrow.saturating_mul(copies),
-            wide: self.wide.saturating_mul(copies),
+            narrow: self.narrow.saturating_mul(copies).min(ENORMOUS),
+            wide: self.wide.saturating_mul(copies).min(ENORMOUS),
             ..self
         }
     }
@@ -158,8 +161,8 @@ impl Add for Cost {
     #[inline]
     fn add(self, other: Self) -> Self {
         Self {
-            narrow: self.narrow.saturating_add(other.narrow),
-            wide: self.wide.saturating_add(other.wide),
+            narrow: self.narrow + other.narrow,
+            wide: self.wide + other.wide,
             needs_wide: self.needs_wide || other.needs_wide,
         }
     }

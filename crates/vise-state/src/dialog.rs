@@ -1,8 +1,6 @@
-use std::fmt;
-
 use smallvec::SmallVec;
 
-use crate::View;
+use crate::{ValueText, View};
 
 /// The state of one call, from dialling to the last screen. Its indexes belong to one linked program.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -82,8 +80,8 @@ pub struct Position {
     pub index: u32,
 }
 
-/// What a handler returned for a `LOAD`. `Debug` leaves out the text, which may be a PIN.
-#[derive(Clone, PartialEq, Eq, Hash)]
+/// What a handler returned for a `LOAD`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Value {
     /// The symbol that was loaded.
@@ -93,34 +91,19 @@ pub struct Value {
     /// The size that the `LOAD` declared; 0 makes the value a sink.
     pub size: u32,
     /// The content.
-    pub text: String,
+    pub text: ValueText,
 }
 
 impl Value {
     /// A value owned by the given frame.
-    pub fn new(symbol: SymbolId, frame: u32, size: u32, text: String) -> Self {
+    #[inline]
+    pub fn new(symbol: SymbolId, frame: u32, size: u32, text: impl Into<ValueText>) -> Self {
         Self {
             symbol,
             frame,
             size,
-            text,
+            text: text.into(),
         }
-    }
-}
-
-impl fmt::Debug for Value {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            symbol,
-            frame,
-            size,
-            text,
-        } = self;
-        write!(
-            f,
-            "{symbol:?} in frame {frame}: {} of {size} bytes",
-            text.len()
-        )
     }
 }
 

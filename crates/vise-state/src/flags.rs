@@ -55,6 +55,20 @@ impl Flags {
         }
     }
 
+    /// The application's flags that are set.
+    pub(crate) fn user_flags(&self) -> Vec<u32> {
+        let any = self.0[1..]
+            .iter()
+            .fold(self.0[0] >> Self::FIRST_USER, |any, word| any | word);
+        if any == 0 {
+            Vec::new()
+        } else {
+            self.iter()
+                .filter(|flag| *flag >= Self::FIRST_USER)
+                .collect()
+        }
+    }
+
     /// The flags that are set, in rising order.
     pub fn iter(&self) -> impl Iterator<Item = u32> + '_ {
         let used = self

@@ -8,6 +8,7 @@ mod phone_call;
 mod record;
 mod session;
 pub mod store;
+mod text;
 mod view;
 
 pub use data::{Data, DataFull};
@@ -15,6 +16,7 @@ pub use dialog::{Dialog, NodeId, Notice, Pending, Position, Showing, SymbolId, V
 pub use flags::Flags;
 pub use language::{Language, UnknownLanguage};
 pub use phone_call::{CallMark, LastReply, PhoneCall, Quote};
-pub use record::{Names, Record, RecordError, StoredValue};
+pub use record::{Names, Outline, Record, RecordError};
 pub use session::Session;
+pub use text::ValueText;
 pub use view::{EntryId, View};

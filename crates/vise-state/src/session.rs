@@ -1,3 +1,5 @@
+use compact_str::CompactString;
+
 use crate::store::Revision;
 use crate::{Data, Dialog, Flags, Language, PhoneCall};
 
@@ -5,7 +7,7 @@ use crate::{Data, Dialog, Flags, Language, PhoneCall};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Session {
-    id: String,
+    id: CompactString,
     /// The VM's flags, which last one turn, and the application's, which last as long as the session.
     pub flags: Flags,
     /// The language that a handler chose. `None` leaves it to the application's settings.
@@ -24,9 +26,10 @@ pub struct Session {
 
 impl Session {
     /// The session of a subscriber who has never dialled. The id is usually the phone number.
-    pub fn new(id: impl Into<String>) -> Self {
+    #[inline]
+    pub fn new(id: impl AsRef<str>) -> Self {
         Self {
-            id: id.into(),
+            id: id.as_ref().into(),
             flags: Flags::default(),
             language: None,
             data: Data::default(),
@@ -38,6 +41,7 @@ impl Session {
     }
 
     /// The id under which the session is stored.
+    #[inline]
     pub fn id(&self) -> &str {
         &self.id
     }

@@ -29,6 +29,12 @@ impl View {
         &self.exposed
     }
 
+    /// Whether the template may show a symbol.
+    #[inline]
+    pub fn is_exposed(&self, symbol: SymbolId) -> bool {
+        self.exposed.contains(&symbol)
+    }
+
     /// Lets the template show a symbol.
     #[inline]
     pub fn expose(&mut self, symbol: SymbolId) {

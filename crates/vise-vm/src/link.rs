@@ -87,14 +87,13 @@ impl Program {
             let linked = (0..)
                 .zip(&instructions)
                 .map(|(index, written)| linker.op(written, Position { node, index }));
-            code.push(Some(Code {
+            code.push(Code {
                 ops: linked.collect::<Result<_, _>>()?,
                 instructions,
                 fingerprint,
-            }));
+            });
         }
         let root = NodeId(linker.nodes.intern(&options.root));
-        code.resize(linker.nodes.names.len(), None);
 
         let Linker {
             nodes: node_names,

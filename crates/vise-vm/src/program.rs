@@ -13,8 +13,8 @@ pub struct Program {
     pub(crate) node_names: Interner,
     pub(crate) symbols: Interner,
     pub(crate) selectors: Interner,
-    /// By node; `None` for a node that is named but has no code.
-    pub(crate) code: Vec<Option<Code>>,
+    /// By node. Nodes that are named but have no code come after these.
+    pub(crate) code: Vec<Code>,
     pub(crate) entries: Vec<Entry>,
     pub(crate) root: NodeId,
     pub(crate) catch: Option<NodeId>,
@@ -49,7 +49,7 @@ impl Program {
 
     /// Every node that has code or is moved to, in the order of the ids.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + use<> {
-        (0..self.code.len() as u32).map(NodeId)
+        (0..self.node_names.names.len() as u32).map(NodeId)
     }
 
     /// Every symbol that the code names, and `_first`, in the order of the ids.
@@ -116,7 +116,7 @@ impl Program {
 
     #[inline]
     fn code_of(&self, node: NodeId) -> Option<&Code> {
-        self.code.get(node.0 as usize)?.as_ref()
+        self.code.get(node.0 as usize)
     }
 }
 
@@ -135,9 +135,9 @@ impl Names for Program {
     }
 
     #[inline]
-    fn find_node(&self, name: &str, fingerprint: u64) -> Option<NodeId> {
-        let node = self.node(name)?;
-        (self.code_of(node)?.fingerprint == fingerprint).then_some(node)
+    fn find_node(&self, name: &[u8]) -> Option<(NodeId, u64)> {
+        let node = NodeId(self.node_names.find(name)?);
+        Some((node, self.code_of(node)?.fingerprint))
     }
 
     #[inline]
@@ -146,8 +146,8 @@ impl Names for Program {
     }
 
     #[inline]
-    fn find_symbol(&self, name: &str) -> Option<SymbolId> {
-        self.symbol(name)
+    fn find_symbol(&self, name: &[u8]) -> Option<SymbolId> {
+        self.symbols.find(name).map(SymbolId)
     }
 
     #[inline]
@@ -168,7 +168,7 @@ impl Names for Program {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Interner {
     pub(crate) names: Vec<Box<str>>,
-    numbers: HashMap<Box<str>, u32>,
+    numbers: HashMap<Box<[u8]>, u32>,
 }
 
 impl Interner {
@@ -176,14 +176,14 @@ impl Interner {
         self.find(name).unwrap_or_else(|| {
             let number = self.names.len() as u32;
             self.names.push(name.into());
-            self.numbers.insert(name.into(), number);
+            self.numbers.insert(name.as_bytes().into(), number);
             number
         })
     }
 
-    #[inline]
-    pub(crate) fn find(&self, name: &str) -> Option<u32> {
-        self.numbers.get(name).copied()
+    #[inline(always)]
+    pub(crate) fn find(&self, name: impl AsRef<[u8]>) -> Option<u32> {
+        self.numbers.get(name.as_ref()).copied()
     }
 
     #[inline]

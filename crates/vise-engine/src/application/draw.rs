@@ -61,7 +61,7 @@ impl Application {
         // The renderer names the first placeholder that is left without a value.
         let mut values = SmallVec::<[Value<'_>; 8]>::new();
         for symbol in symbols {
-            let exposed = symbol.filter(|symbol| view.exposed().contains(symbol));
+            let exposed = symbol.filter(|symbol| view.is_exposed(*symbol));
             let Some(value) = exposed.and_then(|symbol| dialog.value(symbol)) else {
                 break;
             };

@@ -5,6 +5,8 @@ mod lower;
 mod scan;
 mod tag;
 
+use std::slice;
+
 use crate::Value;
 use condition::Expression;
 
@@ -117,22 +119,48 @@ impl Template {
         search(&self.parts, placeholder, values)
     }
 
+    /// The output, piece by piece.
     #[inline]
-    pub(crate) fn walk<'a>(&'a self, values: &[Value<'a>], emit: &mut impl FnMut(Piece<'a>)) {
-        walk(&self.parts, values, emit);
+    pub(crate) fn pieces<'a>(&'a self, values: &'a [Value<'a>]) -> Pieces<'a> {
+        Pieces {
+            parts: self.parts.iter(),
+            outer: Vec::new(),
+            values,
+        }
     }
 }
 
-fn walk<'a>(parts: &'a [Part], values: &[Value<'a>], emit: &mut impl FnMut(Piece<'a>)) {
-    for part in parts {
-        match part {
-            Part::Text(text) => emit(Piece::Text(text)),
-            Part::Value(slot) => match values.get(*slot) {
-                Some(value) if value.is_sink => emit(Piece::Sink(*slot, value.text)),
-                Some(value) => emit(Piece::Text(value.text)),
-                None => {}
-            },
-            Part::Choice(choice) => walk(choice.branch(values), values, emit),
+pub(crate) struct Pieces<'a> {
+    parts: slice::Iter<'a, Part>,
+    /// What is left of the blocks around `parts`.
+    outer: Vec<slice::Iter<'a, Part>>,
+    values: &'a [Value<'a>],
+}
+
+impl<'a> Iterator for Pieces<'a> {
+    type Item = Piece<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Piece<'a>> {
+        loop {
+            match self.parts.next() {
+                Some(Part::Text(text)) => return Some(Piece::Text(text)),
+                Some(Part::Value(slot)) => {
+                    let value = self.values.get(*slot)?;
+                    return Some(if value.is_sink {
+                        Piece::Sink(*slot, value.text)
+                    } else {
+                        Piece::Text(value.text)
+                    });
+                }
+                Some(Part::Choice(choice)) => {
+                    self.outer.push(std::mem::replace(
+                        &mut self.parts,
+                        choice.branch(self.values).iter(),
+                    ));
+                }
+                None => self.parts = self.outer.pop()?,
+            }
         }
     }
 }

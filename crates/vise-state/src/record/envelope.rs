@@ -2,7 +2,7 @@
 
 use bincode::config::{Configuration, Limit, LittleEndian, Varint};
 
-use super::Record;
+use super::{Record, Tape};
 use crate::Flags;
 use crate::store::MAX_RECORD_BYTES;
 
@@ -13,8 +13,8 @@ const FORMAT: Configuration<LittleEndian, Varint, Limit<DECODE_LIMIT>> =
 /// bincode counts each number at its full width, which is up to eight times its stored size.
 const DECODE_LIMIT: usize = 8 * MAX_RECORD_BYTES;
 
-/// Most records fit in this, so encoding allocates once.
-const USUAL_BYTES: usize = 1000;
+/// Room for all but a record's data and dialog, so that encoding mostly allocates once.
+const USUAL_BYTES: usize = 96;
 
 /// Why a record cannot be read or written.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -38,7 +38,8 @@ pub enum RecordError {
 impl<'a> Record<'a> {
     /// The bytes to store.
     pub fn encode(&self) -> Result<Vec<u8>, RecordError> {
-        let mut bytes = Vec::with_capacity(USUAL_BYTES);
+        let room = USUAL_BYTES + self.data.bytes() + self.dialog.as_ref().map_or(0, Tape::len);
+        let mut bytes = Vec::with_capacity(room);
         bytes.push(Self::VERSION);
         bincode::serde::encode_into_std_write(self, &mut bytes, FORMAT)
             .map_err(|_| RecordError::Damaged("it cannot be encoded"))?;
@@ -50,7 +51,8 @@ impl<'a> Record<'a> {
         Ok(bytes)
     }
 
-    /// Reads stored bytes, and checks that they make a possible session.
+    /// Reads stored bytes.
+    #[inline]
     pub fn decode(bytes: &'a [u8]) -> Result<Self, RecordError> {
         let body = open(bytes)?;
         let (record, used): (Self, usize) = bincode::serde::borrow_decode_from_slice(body, FORMAT)
@@ -64,10 +66,7 @@ impl<'a> Record<'a> {
         {
             return Err(RecordError::Damaged("a flag is outside 8 to 1023"));
         }
-        match record.dialog.as_ref().and_then(|dialog| dialog.flaw()) {
-            Some(flaw) => Err(RecordError::Damaged(flaw)),
-            None => Ok(record),
-        }
+        Ok(record)
     }
 }
 

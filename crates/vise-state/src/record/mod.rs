@@ -1,32 +1,35 @@
 //! The stored form of a session. bincode keeps no field names, so adding, removing or
 //! reordering a field anywhere below [`Record`] makes a new version.
 
-mod dialog;
 mod envelope;
-mod restore;
+mod layout;
+mod outline;
+mod read;
+mod tape;
+mod write;
 
-pub use dialog::StoredValue;
 pub use envelope::RecordError;
+pub use outline::Outline;
 
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
-use smallvec::SmallVec;
 
-use crate::{Data, EntryId, Flags, Language, NodeId, PhoneCall, Position, Session, SymbolId};
-use dialog::StoredDialog;
+use crate::{Data, EntryId, Language, NodeId, PhoneCall, Position, Session, SymbolId};
+use read::Lookup;
+use tape::Tape;
 
 /// A session as it is stored. It can be read without the application, and through serde as JSON.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Record<'a> {
-    flags: SmallVec<[u32; 8]>,
+    flags: Vec<u32>,
     language: Option<Language>,
     data: Cow<'a, Data>,
     turns: u64,
     call: Option<Box<PhoneCall>>,
     #[serde(borrow)]
-    dialog: Option<StoredDialog<'a>>,
+    dialog: Option<Tape<'a>>,
 }
 
 /// Translates between a linked program's indexes and the names that outlive it.
@@ -35,16 +38,33 @@ pub trait Names {
     fn fingerprint(&self) -> u64;
     /// A node's name, and the fingerprint of its code.
     fn describe_node(&self, node: NodeId) -> Option<(&str, u64)>;
-    /// The node of this name, if its code still has this fingerprint.
-    fn find_node(&self, name: &str, fingerprint: u64) -> Option<NodeId>;
+    /// The node with this name in UTF-8, and the fingerprint of its code.
+    fn find_node(&self, name: &[u8]) -> Option<(NodeId, u64)>;
     /// A symbol's name.
     fn describe_symbol(&self, symbol: SymbolId) -> Option<&str>;
-    /// The symbol of this name.
-    fn find_symbol(&self, name: &str) -> Option<SymbolId>;
+    /// The symbol with this name in UTF-8.
+    fn find_symbol(&self, name: &[u8]) -> Option<SymbolId>;
     /// The instruction that makes a menu entry.
     fn describe_entry(&self, entry: EntryId) -> Option<Position>;
     /// The menu entry that an instruction makes.
     fn find_entry(&self, position: Position) -> Option<EntryId>;
+}
+
+impl<N: Names> Lookup<'_> for &N {
+    #[inline]
+    fn node(&mut self, name: &[u8]) -> Option<(NodeId, u64)> {
+        self.find_node(name)
+    }
+
+    #[inline]
+    fn symbol(&mut self, name: &[u8]) -> Option<SymbolId> {
+        self.find_symbol(name)
+    }
+
+    #[inline]
+    fn entry(&mut self, position: Position) -> Option<EntryId> {
+        self.find_entry(position)
+    }
 }
 
 impl<'a> Record<'a> {
@@ -52,26 +72,20 @@ impl<'a> Record<'a> {
     pub const VERSION: u8 = 1;
 
     /// The record of a session, with its dialog if one is open in the program behind `names`.
-    pub fn new(session: &'a Session, names: &'a impl Names) -> Self {
+    #[inline]
+    pub fn new(session: &'a Session, names: &impl Names) -> Self {
         let mut record = Self::without_dialog(session);
         if session.dialog.waiting_for == Some(names.fingerprint()) {
-            record.dialog = StoredDialog::new(&session.dialog, names);
+            record.dialog = write::write(&session.dialog, names);
         }
         record
     }
 
     /// The record of all that outlives a session's dialog.
+    #[inline]
     pub fn without_dialog(session: &'a Session) -> Self {
-        let mut flags = SmallVec::new();
-        for flag in session
-            .flags
-            .iter()
-            .filter(|flag| *flag >= Flags::FIRST_USER)
-        {
-            flags.push(flag);
-        }
         Self {
-            flags,
+            flags: session.flags.user_flags(),
             language: session.language,
             data: Cow::Borrowed(&session.data),
             turns: session.turns,
@@ -80,14 +94,15 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// The live session. If code that the open dialog depends on has changed, the dialog is
-    /// left out and all else stays.
-    pub fn into_session(self, id: impl Into<String>, names: &impl Names) -> Session {
-        let mut session = Session::new(id);
-        if let Some(dialog) = &self.dialog
-            && dialog.restore(&mut session.dialog, names).is_none()
-        {
-            session.dialog.end();
+    /// Makes a new session what the record holds. If code that the open dialog depends on has
+    /// changed, the dialog is left out and all else stays.
+    #[inline]
+    pub fn restore(self, session: &mut Session, names: &impl Names) {
+        if let Some(tape) = &self.dialog {
+            match read::read(tape, &mut &*names, &mut session.dialog) {
+                Some(true) => session.dialog.waiting_for = Some(names.fingerprint()),
+                Some(false) | None => session.dialog.end(),
+            }
         }
         for flag in self.flags() {
             session.flags.set(flag, true);
@@ -96,7 +111,6 @@ impl<'a> Record<'a> {
         session.data = self.data.into_owned();
         session.turns = self.turns;
         session.call = self.call;
-        session
     }
 
     /// Drops the open dialog and the notes on its call. Flags, language and data stay.
@@ -130,18 +144,14 @@ impl<'a> Record<'a> {
         self.call.as_deref()
     }
 
-    /// The nodes of the open dialog, from the root to the current one. Empty when none is open.
-    pub fn path(&self) -> impl Iterator<Item = &str> {
-        self.dialog.iter().flat_map(StoredDialog::path)
+    /// Whether a dialog is open.
+    pub fn has_dialog(&self) -> bool {
+        self.dialog.is_some()
     }
 
-    /// The values loaded in the open dialog.
-    pub fn values(&self) -> &[StoredValue<'a>] {
-        self.dialog.as_ref().map_or(&[], |dialog| &dialog.values)
-    }
-
-    /// The page that the open dialog shows, from 0.
-    pub fn page(&self) -> Option<u32> {
-        self.dialog.as_ref().map(|dialog| dialog.page)
+    /// Where the open dialog stands, if there is one.
+    pub fn outline(&self) -> Result<Option<Outline>, RecordError> {
+        let read = |tape| Outline::of(tape).ok_or(RecordError::Damaged("its dialog is malformed"));
+        self.dialog.as_ref().map(read).transpose()
     }
 }

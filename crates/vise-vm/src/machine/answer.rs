@@ -118,7 +118,7 @@ fn keep(dialog: &mut Dialog, symbol: SymbolId, purpose: Purpose, content: String
                 .iter_mut()
                 .find(|value| value.symbol == symbol)
             {
-                value.text = content;
+                value.text = content.into();
             }
             dialog.view.expose(symbol);
         }

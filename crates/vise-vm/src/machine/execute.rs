@@ -1,105 +1,105 @@
 //! The instruction loop.
 
-use vise_state::{Dialog, EntryId, Flags, Position, Session, SymbolId};
+use vise_state::{EntryId, Flags, Position, Session};
 
+use super::input::can_follow;
 use super::{Flow, MAX_STEPS, Purpose, State, Vm};
-use crate::{Destination, FaultKind, Op, SelectorId};
+use crate::{FaultKind, Op};
 
 impl Vm<'_> {
     /// Runs pending instructions until the state changes, the code runs out, or `most` have run.
     #[inline]
     pub(super) fn execute(&mut self, session: &mut Session, most: u32) -> Flow {
-        let program = self.program;
-        let stop = self.steps.saturating_add(most);
-        while self.state == State::Running && self.steps < stop {
-            let Some(position @ Position { node, index }) = session.dialog.pending.first() else {
+        let stop = self.steps.saturating_add(most).min(MAX_STEPS);
+        loop {
+            let Some(start) = session.dialog.pending.first() else {
                 return self.run_out(session);
             };
-            let ops = program.ops(node).unwrap_or_default();
-            session.dialog.pending.advance(1, ops.len());
-            self.position = Some(position);
-            self.steps += 1;
-            if self.steps > MAX_STEPS {
+            if self.steps == MAX_STEPS {
+                self.position = Some(start);
                 return Err(Box::new(FaultKind::TooManySteps));
             }
-            if let Some(op) = ops.get(index as usize) {
-                self.apply(session, op)?;
+            // Most instructions only touch the view, so a run of them shares one round of bookkeeping.
+            let ops = self.program.ops(start.node).unwrap_or_default();
+            let mut stretch = ops.get(start.index as usize..).unwrap_or_default();
+            stretch = stretch
+                .get(..(stop - self.steps) as usize)
+                .unwrap_or(stretch);
+            let diverting = stretch.iter().position(|op| !self.pass(session, op));
+            let count = diverting.map_or(stretch.len(), |index| index + 1).max(1) as u32;
+            session.dialog.pending.advance(count, ops.len());
+            self.steps += count;
+            self.position = Some(Position {
+                index: start.index.saturating_add(count - 1),
+                ..start
+            });
+            if let Some(op) = diverting.and_then(|index| stretch.get(index)) {
+                self.divert(session, op)?;
+            }
+            if self.state != State::Running || self.steps == stop {
+                return Ok(());
             }
         }
-        Ok(())
     }
 
+    /// Runs an instruction if the next one simply follows it, and says whether that was so.
     #[inline(always)]
-    fn apply(&mut self, session: &mut Session, op: &Op) -> Flow {
-        let dialog = &mut session.dialog;
+    fn pass(&self, session: &mut Session, op: &Op) -> bool {
+        let (dialog, flags) = (&mut session.dialog, &mut session.flags);
         match *op {
-            Op::Move(destination) => return self.go(session, destination),
-            Op::Catch(destination, flag, mode) if session.flags.get(flag) == mode => {
-                dialog.pending.clear();
-                return self.go(session, destination);
+            Op::InCmp(_, selector) if !flags.get(Flags::INMATCH) => {
+                flags.set(Flags::READIN, true);
+                return !self.matches(selector);
             }
-            Op::Croak(flag, mode) if session.flags.get(flag) == mode => return self.croak(session),
-            Op::Halt => self.state = State::Showing,
-            Op::InCmp(destination, selector) if !session.flags.get(Flags::INMATCH) => {
-                return self.compare(session, destination, selector);
-            }
-            Op::Load(symbol, size) if dialog.value(symbol).is_none() => {
-                self.state = State::Calling(symbol, Purpose::Load { size });
-            }
-            Op::Reload(symbol) => {
-                self.require(dialog, symbol)?;
-                self.state = State::Calling(symbol, Purpose::Reload);
-            }
-            Op::Map(symbol) => {
-                self.require(dialog, symbol)?;
-                dialog.view.expose(symbol);
-            }
+            Op::InCmp(..) => {}
+            Op::Catch(_, flag, mode) | Op::Croak(flag, mode) => return flags.get(flag) != mode,
+            Op::Load(symbol, _) => return dialog.value(symbol).is_some(),
+            Op::Map(symbol) if dialog.value(symbol).is_some() => dialog.view.expose(symbol),
             Op::MOut(entry) => {
-                let selector_of = |entry: EntryId| {
-                    self.program
-                        .entries
-                        .get(entry.0 as usize)
-                        .map(|found| found.selector)
-                };
-                let selector = selector_of(entry);
+                let entries = self.program.entries();
+                let selector_of =
+                    |entry: EntryId| entries.get(entry.0 as usize).map(|found| found.selector);
                 dialog
                     .view
-                    .add_entry(entry, |other| selector_of(other) == selector);
+                    .add_entry(entry, |other| selector_of(other) == selector_of(entry));
             }
             Op::MNext(entry) => dialog.view.next = Some(entry),
             Op::MPrev(entry) => dialog.view.previous = Some(entry),
             Op::MSink => dialog.view.menu_is_sink = true,
-            Op::Catch(..) | Op::Croak(..) | Op::InCmp(..) | Op::Load(..) => {}
+            Op::Move(_) | Op::Halt | Op::Reload(_) | Op::Map(_) => return false,
+        }
+        true
+    }
+
+    /// Runs an instruction that did not [`pass`](Self::pass): it moves, yields or is a fault.
+    #[inline(always)]
+    fn divert(&mut self, session: &mut Session, op: &Op) -> Flow {
+        let dialog = &mut session.dialog;
+        match *op {
+            Op::InCmp(destination, _) => {
+                session.flags.set(Flags::INMATCH, true);
+                if can_follow(dialog, destination) {
+                    return self.go(session, destination);
+                }
+            }
+            Op::Move(destination) => return self.go(session, destination),
+            Op::Catch(destination, ..) => {
+                dialog.pending.clear();
+                return self.go(session, destination);
+            }
+            Op::Croak(..) => return self.croak(session),
+            Op::Halt => self.state = State::Showing,
+            Op::Load(symbol, size) => self.state = State::Calling(symbol, Purpose::Load { size }),
+            Op::Reload(symbol) if dialog.value(symbol).is_some() => {
+                self.state = State::Calling(symbol, Purpose::Reload)
+            }
+            Op::Reload(symbol) | Op::Map(symbol) => {
+                return Err(Box::new(FaultKind::NotLoaded(
+                    self.program.symbol_name(symbol).to_owned(),
+                )));
+            }
+            Op::MOut(_) | Op::MNext(_) | Op::MPrev(_) | Op::MSink => {}
         }
         Ok(())
-    }
-
-    #[inline]
-    fn compare(
-        &mut self,
-        session: &mut Session,
-        destination: Destination,
-        selector: Option<SelectorId>,
-    ) -> Flow {
-        session.flags.set(Flags::READIN, true);
-        if selector.is_some_and(|selector| self.program.selector(selector) != self.input) {
-            return Ok(());
-        }
-        session.flags.set(Flags::INMATCH, true);
-        match destination {
-            Destination::Next if !session.dialog.has_next => Ok(()),
-            Destination::Previous if session.dialog.page == 0 => Ok(()),
-            _ => self.go(session, destination),
-        }
-    }
-
-    #[inline]
-    fn require(&self, dialog: &Dialog, symbol: SymbolId) -> Flow {
-        match dialog.value(symbol) {
-            Some(_) => Ok(()),
-            None => Err(Box::new(FaultKind::NotLoaded(
-                self.program.symbol_name(symbol).to_owned(),
-            ))),
-        }
     }
 }

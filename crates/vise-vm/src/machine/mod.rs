@@ -29,7 +29,7 @@ pub struct Vm<'a> {
     /// The instruction that ran last.
     position: Option<Position>,
     /// What to restore on invalid input. Any move drops it.
-    last_screen: Option<(Pending, View)>,
+    last_screen: Option<Box<(Pending, View)>>,
 }
 
 /// What the VM needs before it can go on.

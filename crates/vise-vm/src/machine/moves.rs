@@ -64,7 +64,7 @@ impl Vm<'_> {
                 return self.go(session, Destination::Node(catch));
             }
             match self.last_screen.take() {
-                Some(screen) => (dialog.pending, dialog.view) = screen,
+                Some(screen) => (dialog.pending, dialog.view) = *screen,
                 None => dialog.showing = Showing::NoticeAlone,
             }
         }

@@ -53,7 +53,7 @@ pub(super) fn read(text: &[u8]) -> Result<(String, Vec<u8>)> {
             let record: Record<'_> = serde_json::from_str(session.get())
                 .map_err(|_| anyhow!("its `session` is not as `vise session export` writes it"))?;
             let bytes = record.encode()?;
-            Record::decode(&bytes)?;
+            Record::decode(&bytes)?.outline()?;
             bytes
         }
         (Some(version), ..) if version > Record::VERSION => {

@@ -34,8 +34,11 @@ struct Row<'a> {
 pub(super) fn run(args: &Args, store: &dyn Store) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     super::each_record(store, args.aside, |id, bytes| {
-        let record = Record::decode(bytes);
-        let node = record.as_ref().ok().and_then(|record| record.path().last());
+        let record = Record::decode(bytes).and_then(|record| record.outline());
+        let node = record
+            .as_ref()
+            .ok()
+            .and_then(|outline| outline.as_ref()?.path.last().map(String::as_str));
         let state = match (&record, node) {
             (Ok(_), Some(_)) => "open",
             (Ok(_), None) => "idle",

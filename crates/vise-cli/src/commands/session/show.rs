@@ -61,6 +61,7 @@ pub(super) fn run(args: &Args, store: &dyn Store) -> Result<()> {
         .into_iter()
         .flatten()
         .filter(|flag| record.flags().any(|number| number == flag.number));
+    let outline = record.outline()?;
     let shown = |text| if args.reveal { text } else { MASK };
     let summary = Summary {
         id,
@@ -68,13 +69,17 @@ pub(super) fn run(args: &Args, store: &dyn Store) -> Result<()> {
         flags: record.flags().collect(),
         flag_names: set.map(|flag| (flag.number, flag.name)).collect(),
         turns: record.turns(),
-        path: record.path().collect(),
-        page: record.page(),
-        masked: !args.reveal,
-        values: record
-            .values()
+        path: outline
             .iter()
-            .map(|value| (&*value.symbol, shown(&*value.text)))
+            .flat_map(|open| &open.path)
+            .map(String::as_str)
+            .collect(),
+        page: outline.as_ref().map(|open| open.page),
+        masked: !args.reveal,
+        values: outline
+            .iter()
+            .flat_map(|open| &open.values)
+            .map(|(symbol, text)| (symbol.as_str(), shown(text.as_str())))
             .collect(),
         data: record
             .data()
