@@ -10,12 +10,12 @@ use ipnet::IpNet;
 use serde::Deserialize;
 use subtle::ConstantTimeEq;
 
-use crate::metrics::Refusal;
+use crate::refusal::Refusal;
 use crate::{Config, ConfigError};
 
 /// Lets a request in if it passes both the allow-list and the token, where they are set.
-pub(crate) fn admit(config: &Config, head: &Parts, peer: Option<IpAddr>) -> Result<(), Refusal> {
-    if !config.allow.is_empty() && !comes_from(&config.allow, config, head, peer) {
+pub(crate) fn admit(config: &Config, head: &Parts, client: Option<IpAddr>) -> Result<(), Refusal> {
+    if !config.allow.is_empty() && !client.is_some_and(|client| holds(&config.allow, client)) {
         return Err(Refusal::Address);
     }
     match &config.token {
@@ -27,30 +27,23 @@ pub(crate) fn admit(config: &Config, head: &Parts, peer: Option<IpAddr>) -> Resu
 pub(crate) fn admit_to_metrics(
     config: &Config,
     head: &Parts,
-    peer: Option<IpAddr>,
+    client: Option<IpAddr>,
 ) -> Result<(), Refusal> {
-    if comes_from(&config.metrics_allow, config, head, peer) {
+    if client.is_some_and(|client| holds(&config.metrics_allow, client)) {
         return Ok(());
     }
-    admit(config, head, peer)
-}
-
-fn comes_from(
-    ranges: &[AddressRange],
-    config: &Config,
-    head: &Parts,
-    peer: Option<IpAddr>,
-) -> bool {
-    let client = peer.and_then(|peer| client(&config.trusted_proxies, head, peer));
-    client.is_some_and(|client| holds(ranges, client))
+    admit(config, head, client)
 }
 
 /// The nearest sender that is no trusted proxy. Whatever stands to its left is its own claim.
-fn client(proxies: &[AddressRange], head: &Parts, peer: IpAddr) -> Option<IpAddr> {
+pub(crate) fn client(config: &Config, head: &Parts, peer: IpAddr) -> Option<IpAddr> {
+    if config.trusted_proxies.is_empty() {
+        return Some(peer);
+    }
     let lines = head.headers.get_all("x-forwarded-for").into_iter().rev();
     let mut hops = lines.flat_map(|line| line.to_str().unwrap_or("").rsplit(',').map(str::trim));
     let mut sender = peer;
-    while holds(proxies, sender) {
+    while holds(&config.trusted_proxies, sender) {
         let Some(hop) = hops.next() else { break };
         sender = hop
             .parse()

@@ -10,6 +10,7 @@ mod gateway;
 pub mod http;
 mod listen;
 mod metrics;
+mod refusal;
 mod routes;
 mod server;
 

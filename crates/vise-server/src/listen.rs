@@ -14,7 +14,7 @@ use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::Semaphore;
 
 use crate::exchange::STORE_GRACE;
-use crate::metrics::Refusal;
+use crate::refusal::Refusal;
 use crate::{Config, Server, routes};
 
 /// The most bytes in a request's line and headers.
@@ -112,7 +112,11 @@ impl Listener {
                 () = &mut stop => break,
             };
             let Ok(place) = Arc::clone(&room).try_acquire_owned() else {
-                server.0.metrics.refused(Refusal::Connections);
+                server.0.refused(
+                    Refusal::Connections,
+                    Refusal::Connections.message(),
+                    Some(peer.ip()),
+                );
                 let _ = stream
                     .into_std()
                     .and_then(|mut stream| stream.write(TOO_MANY_CONNECTIONS));

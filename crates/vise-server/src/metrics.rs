@@ -9,6 +9,7 @@ use prometheus_client::registry::Registry;
 use vise_engine::Application;
 
 use crate::call::{Outcome, Request, Trouble, Verdict};
+use crate::refusal::Refusal;
 
 /// In seconds. The last two tell a turn that met the default deadline from one that missed it.
 const LATENCY_BUCKETS: [f64; 13] = [
@@ -30,18 +31,6 @@ pub(crate) struct Metrics {
     refused: Counters,
     resumed: Counter,
     in_flight: Gauge,
-}
-
-/// Why a request got no turn.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Refusal {
-    Token,
-    Address,
-    Malformed,
-    TooLarge,
-    TooSlow,
-    Turns,
-    Connections,
 }
 
 impl Metrics {
@@ -115,7 +104,7 @@ impl Metrics {
     ) {
         match verdict {
             Verdict::Open | Verdict::Reopen | Verdict::Input { .. } => {
-                drop(request.gateway.turns.inc())
+                request.gateway.turns.inc();
             }
             Verdict::Repeat => count(&self.unapplied, "reason", "repeat"),
             Verdict::Late | Verdict::Stale => count(&self.unapplied, "reason", "late"),
@@ -154,16 +143,7 @@ impl Metrics {
     }
 
     pub(crate) fn refused(&self, refusal: Refusal) {
-        let reason = match refusal {
-            Refusal::Token => "token",
-            Refusal::Address => "address",
-            Refusal::Malformed => "malformed",
-            Refusal::TooLarge => "too_large",
-            Refusal::TooSlow => "too_slow",
-            Refusal::Turns => "max_turns",
-            Refusal::Connections => "max_connections",
-        };
-        count(&self.refused, "reason", reason);
+        count(&self.refused, "reason", refusal.label());
     }
 
     pub(crate) fn encode(&self, in_flight: usize) -> String {

@@ -18,7 +18,7 @@ use crate::call::Reply;
 use crate::detached::Detached;
 use crate::exchange::{STORE_GRACE, exchange};
 use crate::gateway::{Gateway, Source};
-use crate::metrics::Refusal;
+use crate::refusal::Refusal;
 use crate::server::Shared;
 use crate::{Config, access};
 
@@ -52,6 +52,7 @@ where
 {
     let arrived = Instant::now();
     let (head, body) = request.into_parts();
+    let client = peer.and_then(|peer| access::client(&shared.config, &head, peer));
     let path = head.uri.path();
     let path = path.strip_suffix('/').unwrap_or(path);
     let Some(index) = shared
@@ -59,18 +60,18 @@ where
         .iter()
         .position(|gateway| gateway.path == path)
     else {
-        return page(&shared, path, &head, peer).await;
+        return page(&shared, path, &head, client).await;
     };
     let takes_get = shared.gateways[index].takes_get();
     if head.method != Method::POST && !(takes_get && head.method == Method::GET) {
         return wrong_method(if takes_get { "GET, POST" } else { "POST" });
     }
-    if let Err(refusal) = access::admit(&shared.config, &head, peer) {
-        return refuse(&shared, refusal);
+    if let Err(refusal) = access::admit(&shared.config, &head, client) {
+        return refuse(&shared, refusal, client);
     }
     let body = match read(&shared.config, body).await {
         Ok(body) => body,
-        Err(refusal) => return refuse(&shared, refusal),
+        Err(refusal) => return refuse(&shared, refusal, client),
     };
     let uri = head.uri;
     Detached::new(async move {
@@ -130,7 +131,7 @@ async fn turn(
     if status == StatusCode::OK {
         gateway.latency.observe(arrived.elapsed().as_secs_f64());
     } else {
-        shared.metrics.refused(Refusal::Turns);
+        shared.refused(Refusal::Turns, Refusal::Turns.message(), None);
         response
             .headers_mut()
             .insert(RETRY_AFTER, HeaderValue::from_static("1"));
@@ -143,7 +144,7 @@ async fn turn(
     response
 }
 
-async fn page(shared: &Shared, path: &str, head: &Parts, peer: Option<IpAddr>) -> Response {
+async fn page(shared: &Shared, path: &str, head: &Parts, client: Option<IpAddr>) -> Response {
     if PAGES.contains(&path) && !matches!(head.method, Method::GET | Method::HEAD) {
         return wrong_method("GET, HEAD");
     }
@@ -157,13 +158,13 @@ async fn page(shared: &Shared, path: &str, head: &Parts, peer: Option<IpAddr>) -
                 "the store does not answer\n",
             ),
         },
-        METRICS => match access::admit_to_metrics(&shared.config, head, peer) {
+        METRICS => match access::admit_to_metrics(&shared.config, head, client) {
             Ok(()) => response(
                 StatusCode::OK,
                 OPEN_METRICS,
                 shared.metrics.encode(shared.turns_in_flight()),
             ),
-            Err(refusal) => refuse(shared, refusal),
+            Err(refusal) => refuse(shared, refusal, client),
         },
         OPENAPI => response(StatusCode::OK, JSON, include_str!("gateway/openapi.json")),
         _ => error(
@@ -173,23 +174,9 @@ async fn page(shared: &Shared, path: &str, head: &Parts, peer: Option<IpAddr>) -
     }
 }
 
-fn refuse(shared: &Shared, refusal: Refusal) -> Response {
-    shared.metrics.refused(refusal);
-    let (status, message) = match refusal {
-        Refusal::Token => (StatusCode::UNAUTHORIZED, "the token is missing or wrong"),
-        Refusal::Address => (
-            StatusCode::FORBIDDEN,
-            "this address is not on the allow-list",
-        ),
-        Refusal::TooLarge => (StatusCode::PAYLOAD_TOO_LARGE, "the body is over `max_body`"),
-        Refusal::TooSlow => (
-            StatusCode::REQUEST_TIMEOUT,
-            "the body did not arrive within `read_timeout`",
-        ),
-        _ => (StatusCode::BAD_REQUEST, "the body cannot be read"),
-    };
-    tracing::debug!("a request was refused: {message}");
-    let mut response = error(status, message);
+fn refuse(shared: &Shared, refusal: Refusal, client: Option<IpAddr>) -> Response {
+    shared.refused(refusal, refusal.message(), client);
+    let mut response = error(refusal.status(), refusal.message());
     response
         .headers_mut()
         .insert(CONNECTION, HeaderValue::from_static("close"));
@@ -203,8 +190,11 @@ fn refuse(shared: &Shared, refusal: Refusal) -> Response {
 
 /// The flaw names a field, and never quotes its value.
 fn malformed(shared: &Shared, gateway: &Gateway, flaw: &str) -> Response {
-    shared.metrics.refused(Refusal::Malformed);
-    tracing::warn!(gateway = gateway.name, "a request was refused: {flaw}");
+    shared.refused(
+        Refusal::Malformed,
+        &format!("{}: {flaw}", gateway.path),
+        None,
+    );
     error(StatusCode::BAD_REQUEST, flaw)
 }
 

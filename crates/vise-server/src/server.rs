@@ -1,5 +1,5 @@
 use std::fmt;
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, PoisonError, RwLock};
 use std::time::Duration;
@@ -12,6 +12,7 @@ use vise_state::store::LeaseStore;
 
 use crate::gateway::Gateway;
 use crate::metrics::Metrics;
+use crate::refusal::{Refusal, RefusalLog};
 use crate::{Config, ConfigError, routes};
 
 /// How often [`Server::drain`] looks at the turns in flight.
@@ -24,6 +25,7 @@ pub struct Server(pub(crate) Arc<Shared>);
 pub(crate) struct Shared {
     engine: RwLock<Arc<Engine>>,
     in_flight: AtomicUsize,
+    refusals: RefusalLog,
     pub(crate) store: Arc<dyn LeaseStore>,
     pub(crate) config: Config,
     pub(crate) gateways: Vec<Gateway>,
@@ -42,6 +44,7 @@ impl Server {
         Ok(Self(Arc::new(Shared {
             engine: RwLock::new(Arc::new(engine)),
             in_flight: AtomicUsize::new(0),
+            refusals: RefusalLog::default(),
             store,
             gateways: Gateway::all(&config, &metrics),
             config,
@@ -101,6 +104,11 @@ impl Shared {
 
     pub(crate) fn turns_in_flight(&self) -> usize {
         self.in_flight.load(Ordering::Acquire)
+    }
+
+    pub(crate) fn refused(&self, refusal: Refusal, message: &str, client: Option<IpAddr>) {
+        self.metrics.refused(refusal);
+        self.refusals.write(refusal, message, client);
     }
 
     /// A place among the turns in flight, if one is free.

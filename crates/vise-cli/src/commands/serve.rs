@@ -6,7 +6,7 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use vise_engine::{BuildError, Engine};
+use vise_engine::{BuildError, Engine, Problem};
 use vise_server::{Config, ListenError, Server};
 
 use crate::app::AppArgs;
@@ -87,6 +87,15 @@ fn load(app: &AppArgs) -> Result<(Engine, Config), BuildError> {
     let config: Config = folder.section("server")?;
     config.check().map_err(|error| in_table("server", error))?;
     let engine = handlers::engine(&folder, Network::On)?;
+    // The wrong folder, or one caught half way through a copy, would give every subscriber a fault.
+    let program = engine.application().program();
+    if program.ops(program.root()).is_none() {
+        let (path, root) = (app.path().display(), &folder.settings().root);
+        return Err(Problem::error(format!(
+            "the folder `{path}` has no node `{root}`; name the folder that holds {root}.vis"
+        ))
+        .into());
+    }
     for warning in engine.application().warnings() {
         tracing::warn!(
             file = warning.file,
@@ -99,15 +108,7 @@ fn load(app: &AppArgs) -> Result<(Engine, Config), BuildError> {
 }
 
 fn load_again(app: &AppArgs, server: &Server, written: &Config) {
-    // A folder caught half way through a copy may load, and have no root.
-    let has_root = |engine: &Engine| {
-        let program = engine.application().program();
-        program.ops(program.root()).is_some()
-    };
     match load(app) {
-        Ok((engine, _)) if !has_root(&engine) => {
-            tracing::error!("the old application stays, since the new one has no root node")
-        }
         Ok((engine, config)) => {
             server.replace_engine(engine);
             if config != *written {

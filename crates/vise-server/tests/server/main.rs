@@ -1,0 +1,21 @@
+//! The server in one process, on the memory store.
+#![allow(
+    missing_docs,
+    unreachable_pub,
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic
+)]
+
+mod access;
+mod adapters;
+mod api;
+mod dialogs;
+mod endpoints;
+mod field_faults;
+mod laws;
+mod limits;
+mod resume;
+mod rig;
+mod shop;
+mod trouble;
