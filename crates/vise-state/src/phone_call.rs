@@ -1,5 +1,4 @@
 use serde::{Deserialize, Serialize};
-use smallvec::SmallVec;
 
 /// What a front end remembers of the call that carries a dialog: enough to tell a repeated or late
 /// request from a new one. It holds no input, and no hash of any.
@@ -14,7 +13,7 @@ pub struct PhoneCall {
     /// The gateway's session.
     pub mark: CallMark,
     /// The gateway's sessions before this one, the oldest first.
-    pub earlier: SmallVec<[CallMark; 8]>,
+    pub earlier: Vec<CallMark>,
     /// How far the latest request had come: its number, or the length of all that had been typed.
     pub position: u32,
     /// How many requests have been taken since the one that opened the call.
