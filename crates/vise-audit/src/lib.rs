@@ -1,3 +1,11 @@
-//! Walks an application and reports what can go wrong.
+#![doc = include_str!("../README.md")]
 
+mod check;
+mod graph;
 pub mod transcript;
+
+pub use check::{
+    CheckOptions, Code, Declaration, Finding, FlagRef, Level, Part, Report, ScreenSize,
+    UnknownCode, check,
+};
+pub use graph::{Edge, EdgeKind, FlagTest, Graph, Node};

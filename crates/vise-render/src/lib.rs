@@ -7,8 +7,10 @@ mod layout;
 mod paging;
 mod size;
 mod template;
+mod worst;
 
 pub use content::{Content, ErrorLine, Value};
 pub use layout::{Layout, Page, RenderError};
 pub use size::{Encoding, Unit, UnknownUnit, Usage};
 pub use template::{Placeholder, Template, TemplateError};
+pub use worst::{Bound, Outline, Share, WorstCase};

@@ -1,0 +1,307 @@
+//! What the walk assumes of handlers, and where each fact has its bit.
+
+use std::collections::BTreeSet;
+
+use foldhash::HashMap;
+use vise_engine::{Application, Engine, Flags, Language, Position, Problem};
+use vise_state::SymbolId;
+use vise_vm::{Op, Program};
+
+use super::{CheckOptions, Declaration, FlagRef};
+
+/// An application as the walk sees it.
+pub(super) struct Model<'a> {
+    pub(super) application: &'a Application,
+    pub(super) program: &'a Program,
+    /// The default language first; `None` stands for the plain texts.
+    pub(super) languages: Vec<Option<Language>>,
+    symbols: Vec<Symbol>,
+    /// The user flags that code tests. A flag's index here is its slot.
+    pub(super) flags: Vec<u32>,
+    /// The slots of the flags, and after them those of [`Symbol::stale`].
+    pub(super) slots: usize,
+    pub(super) value_bits: usize,
+    /// The bit that says that a symbol holds the value of this `LOAD`.
+    pub(super) load_bits: HashMap<Position, usize>,
+    pub(super) calls_first: bool,
+    /// An input that is no selector.
+    pub(super) other_input: String,
+    /// Whether the values can outgrow the cache, which makes even fixed content fail.
+    cache_may_fill: bool,
+    /// What is wrong with the declarations.
+    pub(super) problems: Vec<Problem>,
+}
+
+#[derive(Default)]
+pub(super) struct Symbol {
+    pub(super) source: Source,
+    /// The languages in which nothing resolves it.
+    pub(super) missing_in: Vec<Option<Language>>,
+    /// Its `LOAD`s, with their sizes. Their bits follow `absent_bit` in this order.
+    pub(super) loads: Vec<(Position, u32)>,
+    pub(super) absent_bit: usize,
+    /// The outcomes that a call may give to slots, in the layout of the facts.
+    pub(super) writes: Vec<u64>,
+    /// For translated fixed content, the slot that says that the language may have changed since.
+    pub(super) stale: Option<usize>,
+    pub(super) is_reloaded: bool,
+    pub(super) is_effect: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Source {
+    #[default]
+    Handler,
+    Fixed,
+    /// `noop` and `debug`.
+    Empty,
+    /// `abend`.
+    Failing,
+}
+
+impl<'a> Model<'a> {
+    pub(super) fn new(engine: &'a Engine, options: &CheckOptions) -> Self {
+        let application = engine.application();
+        let program = application.program();
+        let has_handlers = options.host_handlers
+            || program
+                .symbols()
+                .any(|symbol| engine.has_handler(program.symbol_name(symbol)));
+        let default = application.settings().language;
+        let mut languages = vec![default];
+        // A handler may choose a language that the application lacks, which gets the plain texts.
+        let others = application
+            .languages()
+            .iter()
+            .copied()
+            .map(Some)
+            .chain(has_handlers.then_some(None));
+        languages.extend(others.filter(|language| *language != default));
+        let mut model = Self {
+            application,
+            program,
+            languages,
+            symbols: program.symbols().map(|_| Symbol::default()).collect(),
+            flags: Vec::new(),
+            slots: 0,
+            value_bits: 0,
+            load_bits: HashMap::default(),
+            calls_first: engine.has_handler("_first") || options.handlers.contains_key("_first"),
+            other_input: "x".into(),
+            cache_may_fill: false,
+            problems: Vec::new(),
+        };
+        model.read_code();
+        for symbol in program.symbols() {
+            model.resolve(symbol, engine, options);
+        }
+        for symbol in program.symbols() {
+            model.declare(symbol, options.handlers.get(program.symbol_name(symbol)));
+        }
+        for name in options
+            .handlers
+            .keys()
+            .filter(|name| program.symbol(name).is_none())
+        {
+            let message = format!(
+                "`[check.handlers]` declares {name:?}, which no code loads; remove it, or correct the name"
+            );
+            model
+                .problems
+                .push(Problem::warning(message).file("vise.toml"));
+        }
+        let most = program
+            .symbols()
+            .map(|symbol| model.most_cached(symbol))
+            .fold(0, usize::saturating_add);
+        model.cache_may_fill = most > application.settings().cache_size;
+        model
+    }
+
+    fn read_code(&mut self) {
+        let mut flags = BTreeSet::new();
+        let settings = self.application.settings();
+        let mut selectors = BTreeSet::from([settings.next.as_str(), settings.previous.as_str()]);
+        for node in self.program.nodes() {
+            for (index, op) in (0..).zip(self.program.ops(node).unwrap_or_default()) {
+                match *op {
+                    Op::Load(symbol, size) => self.symbols[symbol.0 as usize]
+                        .loads
+                        .push((Position { node, index }, size)),
+                    Op::Reload(symbol) => self.symbols[symbol.0 as usize].is_reloaded = true,
+                    Op::Catch(_, flag, _) | Op::Croak(flag, _) => flags.extend([flag]),
+                    Op::InCmp(_, selector) => {
+                        selectors.extend(selector.map(|id| self.program.selector(id)))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        while selectors.contains(self.other_input.as_str()) {
+            self.other_input.push('x');
+        }
+        self.flags = flags
+            .range(Flags::FIRST_USER..Flags::COUNT)
+            .copied()
+            .collect();
+        self.slots = self.flags.len();
+        for symbol in &mut self.symbols {
+            symbol.absent_bit = self.value_bits;
+            self.load_bits.extend(
+                symbol
+                    .loads
+                    .iter()
+                    .map(|load| load.0)
+                    .zip(symbol.absent_bit + 1..),
+            );
+            self.value_bits += 1 + symbol.loads.len();
+        }
+    }
+
+    /// Follows the engine's order: the handler, fixed content, then the built-in symbols.
+    fn resolve(&mut self, id: SymbolId, engine: &Engine, options: &CheckOptions) {
+        let name = self.program.symbol_name(id);
+        let content = |language: &Option<Language>| self.application.content(name, *language);
+        let lacking: Vec<_> = self
+            .languages
+            .iter()
+            .copied()
+            .filter(|language| content(language).is_none())
+            .collect();
+        let symbol = &mut self.symbols[id.0 as usize];
+        if id == Program::FIRST && !self.calls_first && symbol.loads.is_empty() {
+            symbol.source = Source::Empty;
+        } else if engine.has_handler(name) {
+            symbol.source = Source::Handler;
+        } else if lacking.is_empty() {
+            symbol.source = Source::Fixed;
+            if self
+                .languages
+                .iter()
+                .any(|language| content(language) != content(&self.languages[0]))
+            {
+                symbol.stale = Some(self.slots);
+                self.slots += 1;
+            }
+        } else if !engine.resolves(name) {
+            symbol.missing_in = if options.host_handlers {
+                Vec::new()
+            } else {
+                lacking
+            };
+        } else if lacking.len() == self.languages.len() {
+            symbol.source = if name == "abend" {
+                Source::Failing
+            } else {
+                Source::Empty
+            };
+        }
+    }
+
+    fn declare(&mut self, id: SymbolId, declaration: Option<&Declaration>) {
+        let mut writes = vec![0; (2 * self.slots).div_ceil(64)];
+        let mut allow = |slot: usize, value: bool| {
+            writes[slot / 32] |= 1 << (slot % 32 * 2 + usize::from(value))
+        };
+        let none = Declaration::default();
+        let Declaration {
+            flags,
+            sets,
+            resets,
+            effect,
+        } = declaration.unwrap_or(&none);
+        let [both, set, reset] =
+            [flags, sets, resets].map(|list| self.numbers(id, list.as_deref().unwrap_or_default()));
+        let is_open = flags.is_none() && sets.is_none() && resets.is_none();
+        let symbol = &mut self.symbols[id.0 as usize];
+        if symbol.source == Source::Handler {
+            for (slot, flag) in self.flags.iter().enumerate() {
+                for (value, only) in [(true, &set), (false, &reset)] {
+                    if is_open || both.get(*flag) || only.get(*flag) {
+                        allow(slot, value);
+                    }
+                }
+            }
+            (self.flags.len()..self.slots).for_each(|slot| allow(slot, true));
+        }
+        symbol.writes = writes;
+        symbol.is_effect = *effect || matches!(symbol.source, Source::Empty | Source::Failing);
+    }
+
+    fn numbers(&mut self, symbol: SymbolId, flags: &[FlagRef]) -> Flags {
+        let mut numbers = Flags::default();
+        for flag in flags {
+            let (number, written) = match flag {
+                FlagRef::Number(number) => (
+                    Some(*number).filter(|number| *number < Flags::COUNT),
+                    number.to_string(),
+                ),
+                FlagRef::Name(name) => (self.application.flag_number(name), format!("{name:?}")),
+            };
+            if let Some(number) = number {
+                numbers.set(number, true);
+                continue;
+            }
+            let symbol = self.program.symbol_name(symbol);
+            let message = format!(
+                "`[check.handlers]` gives `{symbol}` the unknown flag {written}; use a name from `[flags]`, or 8 to 1023"
+            );
+            self.problems
+                .push(Problem::error(message).file("vise.toml"));
+        }
+        numbers
+    }
+
+    fn most_cached(&self, id: SymbolId) -> usize {
+        let symbol = self.symbol(id);
+        let sizes = symbol
+            .loads
+            .iter()
+            .map(|&(_, size)| if size == 0 { usize::MAX } else { size as usize });
+        match symbol.source {
+            Source::Handler => sizes.max().unwrap_or(0),
+            _ => self.contents(id).map(str::len).max().unwrap_or(0),
+        }
+    }
+
+    pub(super) fn symbol(&self, symbol: SymbolId) -> &Symbol {
+        &self.symbols[symbol.0 as usize]
+    }
+
+    pub(super) fn slot(&self, flag: u32) -> Option<usize> {
+        self.flags.binary_search(&flag).ok()
+    }
+
+    /// A symbol's fixed content in each language.
+    pub(super) fn contents(&self, symbol: SymbolId) -> impl Iterator<Item = &'a str> {
+        let name = self.program.symbol_name(symbol);
+        let sources = self
+            .languages
+            .iter()
+            .filter_map(move |language| self.application.content(name, *language));
+        sources.map(|source| source.text.as_str())
+    }
+
+    /// Whether a call under this size can succeed, and whether it can fail.
+    pub(super) fn outcomes(&self, symbol: SymbolId, size: u32) -> (bool, bool) {
+        let fits = |text: &str| size == 0 || text.len() <= size as usize;
+        match self.symbol(symbol).source {
+            Source::Handler => (true, true),
+            Source::Empty => (true, false),
+            Source::Failing => (false, true),
+            Source::Fixed => (
+                self.contents(symbol).any(fits),
+                self.cache_may_fill || !self.contents(symbol).all(fits),
+            ),
+        }
+    }
+
+    /// Whether a call of the symbol may give this value to a slot.
+    pub(super) fn may_write(&self, symbol: SymbolId, slot: usize, value: bool) -> bool {
+        self.symbol(symbol).writes[slot / 32] >> (slot % 32 * 2 + usize::from(value)) & 1 == 1
+    }
+
+    pub(super) fn flag_name(&self, slot: usize) -> String {
+        self.application.flag_label(self.flags[slot])
+    }
+}

@@ -1,0 +1,178 @@
+//! The limits on frames and on instructions.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use foldhash::HashSet;
+use vise_engine::Position;
+use vise_state::{Dialog, NodeId};
+use vise_vm::MAX_STEPS;
+
+use super::components::components;
+use super::{Audit, Suspect};
+use crate::check::Code;
+use crate::check::walk::{Cost, Edge, Event, Phase};
+
+/// A move down from one node to another.
+struct Descent<'a> {
+    from: usize,
+    to: usize,
+    /// `None` for the VM's own move to `_catch`.
+    at: Option<Position>,
+    edge: &'a Edge,
+}
+
+/// `looping` holds the moves that are reported as loops already.
+pub(super) fn find(audit: &mut Audit<'_>, looping: &HashSet<Position>) {
+    let descents = descents(audit);
+    let pairs: Vec<_> = descents
+        .iter()
+        .map(|descent| (descent.from, descent.to))
+        .collect();
+    let component = components(audit.model.program.nodes().len(), &pairs);
+    stack_growth(audit, &descents, &component, looping);
+    too_deep(audit, &descents, &component);
+    too_long(audit);
+}
+
+/// Each with its cheapest edge, the cheapest first.
+fn descents<'a>(audit: &Audit<'a>) -> Vec<Descent<'a>> {
+    let walk = audit.walk;
+    let mut all = Vec::<(Cost, Descent<'a>)>::new();
+    for edge in walk.edges.iter().filter(|edge| audit.is_reached(edge.from)) {
+        if let Phase::Entering(to) = walk.states[edge.to].control.phase {
+            let at = if let Some(Event::Move(at)) = edge.events.last() {
+                Some(*at)
+            } else {
+                None
+            };
+            let descent = Descent {
+                from: walk.node(edge.from).0 as usize,
+                to: to.0 as usize,
+                at,
+                edge,
+            };
+            all.push((audit.cost(edge.from, &edge.events), descent));
+        }
+    }
+    all.sort_by_key(|(cost, descent)| (*cost, descent.edge.from));
+    let mut seen = HashSet::default();
+    all.into_iter()
+        .map(|(_, descent)| descent)
+        .filter(|descent| seen.insert((descent.from, descent.to, descent.at)))
+        .collect()
+}
+
+/// Blames the moves that return by name to a node on the way there, or else the last that a cycle meets.
+fn stack_growth(
+    audit: &mut Audit<'_>,
+    descents: &[Descent<'_>],
+    component: &[usize],
+    looping: &HashSet<Position>,
+) {
+    let root = audit.model.program.root().0 as usize;
+    let mut parents = BTreeMap::new();
+    for descent in descents {
+        if descent.to != root && (descent.from == root || parents.contains_key(&descent.from)) {
+            parents.entry(descent.to).or_insert(descent.from);
+        }
+    }
+    let returns = |descent: &Descent<'_>| {
+        std::iter::successors(Some(descent.from), |node| parents.get(node).copied())
+            .any(|node| node == descent.to)
+    };
+    let circular = descents
+        .iter()
+        .filter(|descent| component[descent.from] == component[descent.to] && descent.at.is_some());
+    let (mut blamed, others): (Vec<_>, Vec<_>) = circular.partition(|descent| returns(descent));
+    let mut covered: BTreeSet<_> = blamed.iter().map(|descent| component[descent.to]).collect();
+    blamed.extend(
+        others
+            .into_iter()
+            .rev()
+            .filter(|descent| covered.insert(component[descent.to])),
+    );
+    for descent in blamed
+        .into_iter()
+        .filter(|descent| !descent.at.is_some_and(|at| looping.contains(&at)))
+    {
+        let message = format!(
+            "this goes down to `{}`, which leads here again, so a long call reaches the limit of {} frames; go back with `_` or `^`, or stay with `.`",
+            audit.name(NodeId(descent.to as u32)),
+            Dialog::MAX_FRAMES
+        );
+        audit.report(descent.suspect(Code::StackGrowth, message));
+    }
+}
+
+fn too_deep(audit: &mut Audit<'_>, descents: &[Descent<'_>], component: &[usize]) {
+    let mut onward: Vec<_> = descents
+        .iter()
+        .filter(|descent| component[descent.from] != component[descent.to])
+        .collect();
+    onward.sort_by_key(|descent| component[descent.from]);
+    let mut depths = vec![1; component.len()];
+    for descent in onward {
+        let depth = depths[component[descent.from]] + 1;
+        depths[component[descent.to]] = depth.max(depths[component[descent.to]]);
+        if depth > Dialog::MAX_FRAMES {
+            let message = format!(
+                "the longest way here needs {depth} frames, and the limit is {}; go back with `_` or `^` on the way",
+                depth - 1
+            );
+            return audit.report(descent.suspect(Code::TooDeep, message));
+        }
+    }
+}
+
+impl Descent<'_> {
+    fn suspect(&self, code: Code, message: String) -> Suspect {
+        Suspect::new(code, message)
+            .at(self.at)
+            .via(self.edge.from, &self.edge.events)
+            .unstable()
+    }
+}
+
+/// The longest turn, in which cycles count for nothing, as they have findings of their own.
+fn too_long(audit: &mut Audit<'_>) {
+    let walk = audit.walk;
+    let reached = walk.edges.iter().filter(|edge| audit.is_reached(edge.from));
+    let mut edges: Vec<_> = reached.collect();
+    let pairs: Vec<_> = edges
+        .iter()
+        .filter(|edge| !audit.is_screen(edge.to))
+        .map(|edge| (edge.from, edge.to))
+        .collect();
+    let component = components(walk.states.len(), &pairs);
+    edges.sort_by_key(|edge| component[edge.from]);
+    let mut before = vec![0_u32; component.len()];
+    for edge in edges
+        .iter()
+        .filter(|edge| !audit.is_screen(edge.to) && component[edge.from] != component[edge.to])
+    {
+        let steps = before[component[edge.from]].saturating_add(edge.steps);
+        before[component[edge.to]] = steps.max(before[component[edge.to]]);
+    }
+    let runs = edges
+        .iter()
+        .map(|edge| (edge.from, &edge.events, edge.steps));
+    let sightings = walk
+        .sightings
+        .iter()
+        .filter(|seen| audit.is_reached(seen.state));
+    let mut runs = runs.chain(sightings.map(|seen| (seen.state, &seen.events, seen.steps)));
+    if let Some((state, events, _)) =
+        runs.find(|(state, _, steps)| before[component[*state]].saturating_add(*steps) > MAX_STEPS)
+    {
+        let message = format!(
+            "a turn may run more than {MAX_STEPS} instructions by here; add a `HALT` on the way"
+        );
+        let at = walk.states[state].control.pending.first();
+        audit.report(
+            Suspect::new(Code::TooLong, message)
+                .at(at)
+                .via(state, events)
+                .unstable(),
+        );
+    }
+}

@@ -1,0 +1,270 @@
+//! Cycles without a `HALT`.
+//!
+//! A turn that never ends comes to repeat some set of edges for ever. That set is strongly connected,
+//! holds the call of each of its returns, and finds a flag both ways only if it can change it both ways.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use foldhash::{HashMap, HashSet};
+use vise_engine::Position;
+use vise_state::SymbolId;
+
+use super::components::components;
+use super::{Audit, Suspect};
+use crate::check::Code;
+use crate::check::walk::{Edge, Event, Link, Phase, Walk};
+
+/// The most edges that are looked at to tell cycles apart. What is left then counts as a cycle.
+const MAX_EFFORT: usize = 2_000_000;
+
+type Edges<'a> = Vec<&'a Edge>;
+
+/// Gives the moves that are part of a loop.
+pub(super) fn find(audit: &mut Audit<'_>) -> HashSet<Position> {
+    let walk = audit.walk;
+    let edges = walk
+        .edges
+        .iter()
+        .filter(|edge| audit.is_reached(edge.from) && !audit.is_screen(edge.from));
+    let mut effort = MAX_EFFORT;
+    let mut loops = Vec::new();
+    for cycle in cycles(walk, edges.collect(), false, &mut effort) {
+        let endless = cycles(walk, cycle.clone(), true, &mut effort);
+        if endless.is_empty() {
+            loops.push((Code::PossibleLoop, cycle));
+        }
+        loops.extend(endless.into_iter().map(|cycle| (Code::EndlessLoop, cycle)));
+    }
+    let mut suspects: Vec<_> = loops
+        .iter()
+        .filter_map(|(code, cycle)| describe(audit, *code, cycle))
+        .collect();
+    suspects.sort_by_key(|(cost, suspect)| (suspect.finding.code, *cost));
+    // One loop in the code is met once for each way of entering its frames.
+    let mut looping = HashSet::default();
+    let mut reported = Vec::<Vec<Position>>::new();
+    for (_, suspect) in suspects {
+        looping.extend(&suspect.moves);
+        if !reported.contains(&suspect.moves) {
+            reported.push(suspect.moves.clone());
+            audit.report(suspect);
+        }
+    }
+    looping
+}
+
+/// The sets of edges that can repeat; with `must`, only those that no handler can lead out of.
+fn cycles<'a>(walk: &Walk<'_>, edges: Edges<'a>, must: bool, effort: &mut usize) -> Vec<Edges<'a>> {
+    let (mut found, mut work) = (Vec::new(), connected(&edges));
+    while let Some(edges) = work.pop() {
+        *effort = effort.saturating_sub(edges.len());
+        let parts = if *effort > 0 {
+            Cycle::new(walk, &edges).narrowed(must)
+        } else {
+            None
+        };
+        match parts {
+            Some(parts) => work.extend(parts.iter().flat_map(|part| connected(part))),
+            None => found.push(edges),
+        }
+    }
+    found
+}
+
+fn connected<'a>(edges: &[&'a Edge]) -> Vec<Edges<'a>> {
+    let mut numbers = HashMap::default();
+    let mut number = |state| {
+        let next = numbers.len();
+        *numbers.entry(state).or_insert(next)
+    };
+    let pairs: Vec<_> = edges
+        .iter()
+        .map(|edge| (number(edge.from), number(edge.to)))
+        .collect();
+    let component = components(numbers.len(), &pairs);
+    let mut groups = BTreeMap::<usize, Edges<'a>>::new();
+    for (edge, (from, _)) in edges
+        .iter()
+        .zip(pairs)
+        .filter(|(_, (from, to))| component[*from] == component[*to])
+    {
+        groups.entry(component[from]).or_default().push(edge);
+    }
+    groups.into_values().collect()
+}
+
+/// Strongly connected edges.
+struct Cycle<'a, 'w> {
+    walk: &'w Walk<'w>,
+    edges: &'w [&'a Edge],
+    /// The symbols that can be called in every round.
+    called: BTreeSet<SymbolId>,
+    restarts: bool,
+}
+
+impl<'a, 'w> Cycle<'a, 'w> {
+    fn new(walk: &'w Walk<'w>, edges: &'w [&'a Edge]) -> Self {
+        let restarts = edges
+            .iter()
+            .any(|edge| edge.events.contains(&Event::Restart));
+        let states = edges.iter().map(|edge| &walk.states[edge.from]);
+        let exits =
+            states.filter(|state| matches!(state.control.phase, Phase::Leaving | Phase::Unwinding));
+        let popped: HashSet<usize> = exits.map(|state| state.frame).collect();
+        let mut called = BTreeSet::new();
+        for edge in edges {
+            // A `LOAD` calls again only once its value has been freed.
+            let is_freed = restarts || popped.contains(&walk.states[edge.from].frame);
+            called.extend(edge.events.iter().filter_map(|event| match *event {
+                Event::Load(_, symbol) if is_freed => Some(symbol),
+                Event::Call(_, symbol) => Some(symbol),
+                _ => None,
+            }));
+        }
+        Self {
+            walk,
+            edges,
+            called,
+            restarts,
+        }
+    }
+
+    /// Smaller sets, one of which holds each cycle of these edges; `None` if they can all repeat.
+    fn narrowed(&self, must: bool) -> Option<Vec<Edges<'a>>> {
+        let states: HashSet<usize> = self.edges.iter().map(|edge| edge.from).collect();
+        let outcomes: HashSet<_> = self
+            .edges
+            .iter()
+            .filter_map(|edge| Some((edge.from, test_of(edge)?)))
+            .collect();
+        let can_leave = |edge: &Edge| {
+            let other_way = |(slot, value): (usize, bool)| {
+                self.can_make(slot, !value) && !outcomes.contains(&(edge.from, (slot, !value)))
+            };
+            let may_succeed = |event: &Event| {
+                matches!(
+                    event,
+                    Event::Failure {
+                        is_certain: false,
+                        ..
+                    }
+                )
+            };
+            test_of(edge).is_some_and(other_way) || edge.events.iter().any(may_succeed)
+        };
+        let kept = self.without(|edge| {
+            matches!(edge.link, Link::Return(caller) if !states.contains(&caller))
+                || must && can_leave(edge)
+        });
+        if kept.len() < self.edges.len() {
+            return Some(vec![kept]);
+        }
+        let tests: BTreeSet<_> = outcomes.into_iter().map(|(_, test)| test).collect();
+        for &(slot, _) in tests.iter().filter(|(_, value)| *value) {
+            let without = |value| self.without(|edge| test_of(edge) == Some((slot, value)));
+            if self.restarts && !self.can_make(slot, true) {
+                return Some(vec![
+                    without(true),
+                    self.without(|edge| edge.events.contains(&Event::Restart)),
+                ]);
+            } else if tests.contains(&(slot, false))
+                && !(self.can_make(slot, true) && self.can_make(slot, false))
+            {
+                return Some(vec![without(true), without(false)]);
+            }
+        }
+        None
+    }
+
+    fn can_make(&self, slot: usize, value: bool) -> bool {
+        self.restarts && !value
+            || self
+                .called
+                .iter()
+                .any(|symbol| self.walk.model.may_write(*symbol, slot, value))
+    }
+
+    fn without(&self, drops: impl Fn(&Edge) -> bool) -> Edges<'a> {
+        self.edges
+            .iter()
+            .copied()
+            .filter(|edge| !drops(edge))
+            .collect()
+    }
+}
+
+fn test_of(edge: &Edge) -> Option<(usize, bool)> {
+    edge.events.iter().find_map(|event| match *event {
+        Event::Test(slot, value) => Some((slot, value)),
+        _ => None,
+    })
+}
+
+fn move_of(event: &Event) -> Option<Position> {
+    match event {
+        Event::Move(at) => Some(*at),
+        _ => None,
+    }
+}
+
+/// Places the finding at the move that closes the first round.
+fn describe(audit: &Audit<'_>, code: Code, cycle: &[&Edge]) -> Option<(u64, Suspect)> {
+    let start = cycle
+        .iter()
+        .map(|edge| edge.from)
+        .min_by_key(|state| (audit.paths.cost(*state), *state))?;
+    let round = shortest_round(cycle, start);
+    let events: Vec<Event> = round
+        .iter()
+        .flat_map(|edge| edge.events.iter().copied())
+        .collect();
+    let mut nodes: Vec<_> = round
+        .iter()
+        .map(|edge| audit.name(audit.walk.node(edge.from)))
+        .collect();
+    nodes.push(audit.name(audit.walk.node(start)));
+    nodes.dedup();
+    let way = match nodes.as_slice() {
+        [only] => format!("`{only}` runs again"),
+        _ => format!("`{}` repeats", nodes.join("` -> `")),
+    };
+    let message = match code {
+        Code::EndlessLoop => format!(
+            "{way} without a `HALT`, and nothing can end that; add a `HALT`, or move elsewhere"
+        ),
+        _ => format!(
+            "{way} without a `HALT` until a handler ends that; make sure that it does, or add a `HALT`"
+        ),
+    };
+    let mut suspect = Suspect::new(code, message)
+        .at(events.iter().rev().find_map(move_of))
+        .via(start, &events);
+    let moves: BTreeSet<_> = cycle
+        .iter()
+        .flat_map(|edge| &edge.events)
+        .filter_map(move_of)
+        .collect();
+    suspect.moves = moves.into_iter().collect();
+    Some((audit.cost(start, &events), suspect))
+}
+
+fn shortest_round<'a>(cycle: &[&'a Edge], start: usize) -> Edges<'a> {
+    let mut leaving = HashMap::<usize, Edges<'a>>::default();
+    cycle
+        .iter()
+        .for_each(|edge| leaving.entry(edge.from).or_default().push(edge));
+    let (mut came_by, mut queue) = (HashMap::<usize, &Edge>::default(), VecDeque::from([start]));
+    while let Some(state) = queue.pop_front() {
+        for edge in leaving.remove(&state).unwrap_or_default() {
+            came_by.entry(edge.to).or_insert(edge);
+            queue.push_back(edge.to);
+        }
+    }
+    let (mut round, mut state) = (Vec::new(), start);
+    while let Some(edge) = came_by.remove(&state) {
+        round.push(edge);
+        state = edge.from;
+    }
+    round.reverse();
+    round
+}

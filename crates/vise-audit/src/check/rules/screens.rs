@@ -1,0 +1,410 @@
+//! Whether each screen can be drawn, in each language and with any values.
+
+use std::collections::BTreeSet;
+
+use foldhash::HashSet;
+use vise_engine::{Language, Position};
+use vise_render::{Bound, Content, Outline, RenderError, Template, WorstCase};
+use vise_state::{NodeId, SymbolId};
+use vise_vm::Op;
+
+use super::sizes::{self, Sizes};
+use super::{Audit, Suspect, choices};
+use crate::check::Code;
+use crate::check::model::{Model, Source};
+use crate::check::walk::{Need, Sight, State};
+
+static NO_TEMPLATE: Template = Template::empty();
+
+/// The most combinations of values that are tried on one screen.
+const MAX_COMBINATIONS: usize = 4096;
+
+/// What the screens make use of.
+#[derive(Default)]
+pub(super) struct Uses {
+    /// The `LOAD`s whose value a screen shows.
+    pub(super) loads: HashSet<Position>,
+    /// The `MAP`s that last until a screen.
+    pub(super) maps: HashSet<Position>,
+}
+
+/// One screen in one language.
+pub(super) struct Screen<'a> {
+    pub(super) id: usize,
+    pub(super) state: &'a State,
+    pub(super) node: NodeId,
+    pub(super) at: Option<Position>,
+    pub(super) language: Option<Language>,
+    pub(super) template: &'a Template,
+    pub(super) is_last: bool,
+    /// The value that ends a last screen, in the case being judged.
+    pub(super) closing: Option<SymbolId>,
+}
+
+/// A value that a symbol may have, and the size that it was loaded under.
+type Candidate<'a> = (Bound<'a>, u32);
+
+pub(super) fn find(audit: &mut Audit<'_>, sizes: &mut Sizes) -> Uses {
+    let (model, mut uses) = (audit.model, Uses::default());
+    for (id, at) in audit.screens() {
+        let (state, node) = (&audit.walk.states[id], audit.walk.node(id));
+        let is_last = state.control.pending.first().is_none();
+        uses.loads.extend(&state.control.closing);
+        uses.maps.extend(&state.control.maps);
+        let mut paged_in = None;
+        for &language in &model.languages {
+            let template = model
+                .application
+                .template(node, language)
+                .map_or(&NO_TEMPLATE, |found| found.0);
+            let mut screen = Screen {
+                id,
+                state,
+                node,
+                at,
+                language,
+                template,
+                is_last,
+                closing: None,
+            };
+            if let Some(symbols) = exposed_symbols(audit, &screen, &mut uses)
+                && judge(audit, &mut screen, &symbols, sizes)
+            {
+                paged_in = paged_in.or(Some(language));
+            }
+        }
+        choices::find(audit, id, paged_in);
+    }
+    farewells(audit);
+    uses
+}
+
+/// The symbol of each placeholder, unless one is not exposed.
+fn exposed_symbols(
+    audit: &mut Audit<'_>,
+    screen: &Screen<'_>,
+    uses: &mut Uses,
+) -> Option<Vec<SymbolId>> {
+    let model = audit.model;
+    let mut symbols = Vec::new();
+    for placeholder in screen.template.placeholders() {
+        let symbol = model.program.symbol(&placeholder.name);
+        uses.loads.extend(
+            symbol
+                .into_iter()
+                .flat_map(|symbol| screen.state.facts.loads(model, symbol))
+                .map(|load| load.0),
+        );
+        if let Some(symbol) =
+            symbol.filter(|symbol| screen.state.control.view.exposed().contains(symbol))
+        {
+            symbols.push(symbol);
+        } else if let Some((_, source)) = model.application.template(screen.node, screen.language) {
+            let message = RenderError::Unexposed(placeholder.name.clone()).to_string();
+            let suspect = screen
+                .suspect(Code::UnmappedPlaceholder, message)
+                .in_text(source, placeholder.line);
+            audit.report(suspect.about(&format!("{} {}", screen.node.0, placeholder.name)));
+        }
+    }
+    (symbols.len() == screen.template.placeholders().len()).then_some(symbols)
+}
+
+/// Tries every combination of values, and says whether the screen can have a second page.
+fn judge<'a>(
+    audit: &mut Audit<'a>,
+    screen: &mut Screen<'a>,
+    symbols: &[SymbolId],
+    sizes: &mut Sizes,
+) -> bool {
+    let (model, control) = (audit.model, &screen.state.control);
+    let application = model.application;
+    let menu: Vec<&str> = control
+        .view
+        .menu()
+        .iter()
+        .map(|entry| application.entry_text(*entry, screen.language))
+        .collect();
+    let mut content = Content::new(screen.template);
+    [content.next, content.previous] = application.default_browse_entries(screen.language);
+    let own = |entry: Option<_>| {
+        entry
+            .filter(|_| !screen.is_last)
+            .map(|entry| application.entry_text(entry, screen.language))
+    };
+    content.next = own(control.view.next).unwrap_or(content.next);
+    content.previous = own(control.view.previous).unwrap_or(content.previous);
+    (content.menu, content.menu_is_sink, content.is_last) =
+        (&menu, control.view.menu_is_sink, screen.is_last);
+
+    let values: Vec<_> = symbols
+        .iter()
+        .map(|symbol| screen.candidates(model, *symbol, None))
+        .collect();
+    let closings = screen.closings(model, symbols);
+    let count = values
+        .iter()
+        .map(Vec::len)
+        .fold(closings.len(), usize::saturating_mul);
+    let mut is_paged = false;
+    for mut combination in 0..count.min(MAX_COMBINATIONS) {
+        let mut pick = |count: usize| {
+            let index = combination % count;
+            combination /= count;
+            index
+        };
+        let (mut outline, mut needs) = (Outline::new(content), Vec::new());
+        for (symbol, candidates) in symbols.iter().zip(&values) {
+            let (bound, size) = candidates[pick(candidates.len())];
+            outline.values.push((bound, size == 0));
+            needs.extend(
+                (bound != NOT_LOADED.0 || size != NOT_LOADED.1)
+                    .then_some(Need::Sized(*symbol, size)),
+            );
+        }
+        let is_loaded = needs.len() == symbols.len();
+        let closing = closings[pick(closings.len())];
+        screen.closing = closing.map(|(symbol, _)| symbol);
+        if let Some((symbol, (bound, size))) = closing {
+            outline.closing_placeholder = symbols.iter().position(|named| *named == symbol);
+            outline.closing = Some(
+                outline
+                    .closing_placeholder
+                    .map_or(bound, |slot| outline.values[slot].0),
+            );
+            needs.extend([Need::Closing(symbol), Need::Sized(symbol, size)]);
+        }
+        let Some(mut worst) = application
+            .settings()
+            .layout
+            .worst_case(&outline)
+            .filter(|_| count <= MAX_COMBINATIONS)
+        else {
+            let message = format!(
+                "{} has too many combinations of conditions and values, so it is not proved to fit; split the node, or join conditions with `else if`",
+                audit.template_name(screen.node, screen.language)
+            );
+            audit.report(screen.suspect(Code::Unproved, message));
+            break;
+        };
+        worst.may_be_empty &= is_loaded;
+        is_paged |= worst.may_page;
+        sizes.add(model, screen, &worst);
+        verdict(audit, screen, &outline, &worst, &needs);
+    }
+    is_paged
+}
+
+fn verdict(
+    audit: &mut Audit<'_>,
+    screen: &Screen<'_>,
+    outline: &Outline<'_>,
+    worst: &WorstCase,
+    needs: &[Need],
+) {
+    let (model, name) = (audit.model, audit.name(screen.node));
+    let template = model
+        .application
+        .template(screen.node, screen.language)
+        .map(|_| audit.template_name(screen.node, screen.language));
+    let mut report =
+        |code, message| audit.report(screen.suspect(code, message).needing(needs.iter().copied()));
+    match &worst.error {
+        Some(RenderError::TwoSinks) => {
+            let placeholders = screen.template.placeholders().iter().zip(&outline.values);
+            let sinks = placeholders
+                .filter(|(_, value)| value.1)
+                .map(|(placeholder, _)| format!("`{}`", placeholder.name));
+            let sinks: Vec<_> = sinks
+                .chain(outline.content.menu_is_sink.then(|| "the menu".into()))
+                .collect();
+            let sinks = sinks.join(" and ");
+            report(
+                Code::TwoSinks,
+                format!(
+                    "{sinks} are sinks, and only one can be paged; give a `LOAD` a size, or remove `MSINK`"
+                ),
+            );
+        }
+        Some(error) => {
+            let bounds = outline
+                .values
+                .iter()
+                .map(|value| value.0)
+                .chain(outline.closing);
+            let is_certain = bounds
+                .into_iter()
+                .all(|bound| matches!(bound, Bound::Exactly(_)));
+            let what = template.map_or_else(
+                || format!("`{name}`"),
+                |template| format!("`{name}`, with {template},"),
+            );
+            report(
+                Code::Overflow,
+                sizes::overflow(
+                    &what,
+                    is_certain,
+                    error,
+                    &sizes::parts(model, screen, worst),
+                ),
+            );
+        }
+        None => {}
+    }
+    if worst.may_be_empty
+        && !(screen.state.control.has_notice && error_line_shows(model, screen.language))
+    {
+        let how = if outline.values.is_empty() {
+            "is empty"
+        } else {
+            "is empty when its values are"
+        };
+        report(
+            Code::EmptyScreen,
+            format!(
+                "the screen of `{name}` {how}, and the dialog goes on; give it some text or a menu"
+            ),
+        );
+    }
+}
+
+fn error_line_shows(model: &Model<'_>, language: Option<Language>) -> bool {
+    ["_error", "_invalid_input"].iter().all(|label| {
+        let text = model.application.label_text(label, language);
+        !text.is_empty() && model.application.settings().layout.measure(text).fits()
+    })
+}
+
+/// Any handler may end the dialog with content that is paged under the default browse entries.
+fn farewells(audit: &mut Audit<'_>) {
+    let (model, sightings) = (audit.model, audit.sightings());
+    for &language in &model.languages {
+        let mut content = Content::new(&NO_TEMPLATE);
+        [content.next, content.previous] = model.application.default_browse_entries(language);
+        content.is_last = true;
+        let mut tried = BTreeSet::new();
+        for seen in &sightings {
+            let Sight::Call { symbol, size, .. } = seen.sight else {
+                continue;
+            };
+            if model.symbol(symbol).source != Source::Handler || !tried.insert(size) {
+                continue;
+            }
+            let mut outline = Outline::new(content);
+            outline.closing = Some(up_to(model, size));
+            let Some(worst) = model.application.settings().layout.worst_case(&outline) else {
+                continue;
+            };
+            let Some(error) = &worst.error else { continue };
+            let what = format!(
+                "a dialog that `{}` ends with `TERMINATE`",
+                model.program.symbol_name(symbol)
+            );
+            let message = sizes::overflow(&what, false, error, &sizes::farewell_parts(&worst));
+            audit.report(
+                Suspect::new(Code::Overflow, message)
+                    .seen(seen)
+                    .language(language)
+                    .about("TERMINATE")
+                    .unstable(),
+            );
+            break;
+        }
+    }
+}
+
+/// Stands in for a value whose absence is a finding already.
+const NOT_LOADED: Candidate<'static> = (Bound::Exactly(""), u32::MAX);
+
+impl<'a> Screen<'a> {
+    fn suspect(&self, code: Code, message: String) -> Suspect {
+        Suspect::new(code, message)
+            .at(self.at)
+            .via(self.id, &[])
+            .language(self.language)
+            .about(&self.node.0.to_string())
+    }
+
+    /// The values that matter: of a handler's, a sink and the longest other. `only` narrows them to one size.
+    fn candidates(
+        &self,
+        model: &'a Model<'a>,
+        symbol: SymbolId,
+        only: Option<u32>,
+    ) -> Vec<Candidate<'a>> {
+        let (facts, known) = (&self.state.facts, model.symbol(symbol));
+        let sizes = || {
+            facts
+                .loads(model, symbol)
+                .map(|load| load.1)
+                .filter(|size| only.is_none_or(|only| only == *size))
+        };
+        let mut candidates = Vec::new();
+        for size in sizes()
+            .find(|size| *size == 0)
+            .into_iter()
+            .chain(sizes().max().filter(|size| *size > 0))
+        {
+            let texts = match known.source {
+                Source::Handler => {
+                    candidates.push((up_to(model, size), size));
+                    continue;
+                }
+                _ if known.stale.is_some_and(|slot| facts.may_be(slot, true)) => {
+                    model.contents(symbol).collect()
+                }
+                _ => {
+                    let content = model
+                        .application
+                        .content(model.program.symbol_name(symbol), self.language);
+                    BTreeSet::from([content.map_or("", |source| source.text.as_str())])
+                }
+            };
+            let fitting = texts
+                .into_iter()
+                .filter(|text| size == 0 || text.len() <= size as usize);
+            candidates.extend(fitting.map(|text| (Bound::Exactly(text), size)));
+        }
+        if sizes().next().is_none() {
+            candidates.push(NOT_LOADED);
+        }
+        candidates
+    }
+
+    /// A screen with no closing value is never worse than one with, so it is tried only if there is none.
+    fn closings(
+        &self,
+        model: &'a Model<'a>,
+        symbols: &[SymbolId],
+    ) -> Vec<Option<(SymbolId, Candidate<'a>)>> {
+        let mut closings = Vec::new();
+        for at in &self.state.control.closing {
+            if let Some(Op::Load(symbol, size)) = model.program.op(*at) {
+                let most = if symbols.contains(&symbol) {
+                    1
+                } else {
+                    usize::MAX
+                };
+                let candidates = self
+                    .candidates(model, symbol, Some(size))
+                    .into_iter()
+                    .take(most);
+                closings.extend(candidates.map(|candidate| Some((symbol, candidate))));
+            }
+        }
+        if closings.is_empty() {
+            vec![None]
+        } else {
+            closings
+        }
+    }
+}
+
+fn up_to(model: &Model<'_>, size: u32) -> Bound<'static> {
+    let cache = model.application.settings().cache_size;
+    Bound::UpTo(if size == 0 {
+        cache
+    } else {
+        cache.min(size as usize)
+    })
+}

@@ -1,0 +1,172 @@
+//! What may hold at one point of the walk.
+
+use vise_engine::Position;
+use vise_state::SymbolId;
+
+use crate::check::model::Model;
+
+/// A set of bits, each a "may": so two are joined by `or`.
+///
+/// A slot has two bits, for "may be clear" and "may be set". Two more say which of those a handler
+/// may have written since the frame was entered. A symbol has a bit for "may be absent", and one for
+/// each `LOAD` whose value it may hold.
+#[derive(Clone)]
+pub(in crate::check) struct Facts {
+    words: Vec<u64>,
+    /// The length of the first part, and of the second.
+    slot_words: usize,
+}
+
+/// Something whose values a walk can keep apart, rather than join.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::check) enum Variable {
+    Slot(usize),
+    Symbol(SymbolId),
+}
+
+/// The first bit of every slot.
+const CLEAR_BITS: u64 = 0x5555_5555_5555_5555;
+
+impl Facts {
+    /// Every flag is clear, and nothing is loaded.
+    pub(in crate::check) fn blank(model: &Model<'_>) -> Self {
+        let slot_words = (2 * model.slots).div_ceil(64);
+        let mut facts = Self {
+            words: vec![0; 2 * slot_words + model.value_bits.div_ceil(64)],
+            slot_words,
+        };
+        facts.words[..slot_words].fill(CLEAR_BITS);
+        for symbol in model.program.symbols() {
+            facts.set_value(model.symbol(symbol).absent_bit, true);
+        }
+        facts
+    }
+
+    /// At dialling, an earlier dialog may have left any flag that a handler can set.
+    pub(in crate::check) fn at_dialling(model: &Model<'_>) -> Self {
+        let mut facts = Self::blank(model);
+        for (slot, flag) in model.flags.iter().enumerate() {
+            let lasts = !model.program.options().dialog_flags.get(*flag);
+            let is_settable = model
+                .program
+                .symbols()
+                .any(|symbol| model.may_write(symbol, slot, true));
+            facts.set(2 * slot + 1, lasts && is_settable);
+        }
+        facts
+    }
+
+    pub(in crate::check) fn may_be(&self, slot: usize, value: bool) -> bool {
+        self.get(2 * slot + usize::from(value))
+    }
+
+    pub(in crate::check) fn assume(&mut self, slot: usize, value: bool) {
+        self.set(2 * slot + usize::from(!value), false);
+    }
+
+    /// Notes that a slot is cleared, or only that it may be.
+    pub(super) fn clear(&mut self, slot: usize, is_certain: bool) {
+        self.set(2 * slot, true);
+        self.set(64 * self.slot_words + 2 * slot, true);
+        if is_certain {
+            self.assume(slot, false);
+        }
+    }
+
+    pub(in crate::check) fn write(&mut self, writes: &[u64]) {
+        for (index, word) in writes.iter().enumerate() {
+            self.words[index] |= word;
+            self.words[self.slot_words + index] |= word;
+        }
+    }
+
+    pub(in crate::check) fn may_be_absent(&self, model: &Model<'_>, symbol: SymbolId) -> bool {
+        self.get(self.value_bit(model.symbol(symbol).absent_bit))
+    }
+
+    /// The `LOAD`s whose value the symbol may hold, with their sizes.
+    pub(in crate::check) fn loads<'a>(
+        &'a self,
+        model: &'a Model<'_>,
+        symbol: SymbolId,
+    ) -> impl Iterator<Item = (Position, u32)> + 'a {
+        let symbol = model.symbol(symbol);
+        let bits = self.value_bit(symbol.absent_bit + 1)..;
+        symbol
+            .loads
+            .iter()
+            .zip(bits)
+            .filter(|(_, bit)| self.get(*bit))
+            .map(|(load, _)| *load)
+    }
+
+    pub(super) fn assume_absent(&mut self, model: &Model<'_>, symbol: SymbolId) {
+        let symbol = model.symbol(symbol);
+        (1..=symbol.loads.len()).for_each(|index| self.set_value(symbol.absent_bit + index, false));
+    }
+
+    pub(super) fn set_value(&mut self, bit: usize, on: bool) {
+        self.set(self.value_bit(bit), on);
+    }
+
+    /// Adds what may hold in `other`, and says whether that was news.
+    pub(super) fn join(&mut self, other: &Self) -> bool {
+        let mut news = 0;
+        for (word, more) in self.words.iter_mut().zip(&other.words) {
+            news |= more & !*word;
+            *word |= more;
+        }
+        news != 0
+    }
+
+    /// The facts in a new frame below this one.
+    pub(super) fn entered(&self) -> Self {
+        let mut facts = self.clone();
+        facts.words[self.slot_words..2 * self.slot_words].fill(0);
+        facts
+    }
+
+    /// The facts back in this frame after one below it ended with `exit`; `None` if that exit was another caller's.
+    pub(super) fn returned(&self, exit: &Self) -> Option<Self> {
+        let mut facts = self.clone();
+        for index in 0..self.slot_words {
+            let written = exit.words[self.slot_words + index];
+            let slots = exit.words[index] & (self.words[index] | written);
+            if (slots | slots >> 1) & CLEAR_BITS != CLEAR_BITS {
+                return None;
+            }
+            facts.words[index] = slots;
+            facts.words[self.slot_words + index] |= written;
+        }
+        Some(facts)
+    }
+
+    /// The bits of a variable.
+    pub(super) fn bits(&self, model: &Model<'_>, variable: Variable) -> Vec<usize> {
+        match variable {
+            Variable::Slot(slot) => {
+                let written = 64 * self.slot_words + 2 * slot;
+                vec![2 * slot, 2 * slot + 1, written, written + 1]
+            }
+            Variable::Symbol(symbol) => {
+                let symbol = model.symbol(symbol);
+                (0..=symbol.loads.len())
+                    .map(|index| self.value_bit(symbol.absent_bit + index))
+                    .collect()
+            }
+        }
+    }
+
+    pub(super) fn get(&self, bit: usize) -> bool {
+        self.words[bit / 64] >> (bit % 64) & 1 == 1
+    }
+
+    fn set(&mut self, bit: usize, on: bool) {
+        let word = &mut self.words[bit / 64];
+        *word = *word & !(1 << (bit % 64)) | u64::from(on) << (bit % 64);
+    }
+
+    fn value_bit(&self, bit: usize) -> usize {
+        128 * self.slot_words + bit
+    }
+}

@@ -1,0 +1,343 @@
+//! Finds every state that a dialog can reach.
+//!
+//! Stacks are never listed. A frame is walked once for each way of entering it, and its exits are
+//! handed to all its callers. Paths that meet in one [`Control`] join their [`Facts`], except for the
+//! variables in focus. So the states cover every real dialog, and maybe more.
+
+mod facts;
+mod paths;
+mod replay;
+mod run;
+mod state;
+
+use std::collections::VecDeque;
+
+use foldhash::HashMap;
+use vise_engine::Position;
+use vise_state::NodeId;
+
+use super::model::Model;
+pub(super) use facts::{Facts, Variable};
+pub(super) use paths::{Cost, Paths, cost_of};
+pub(super) use replay::{Need, Witness};
+pub(super) use run::MAX_PENDING;
+use run::{Outcomes, Run};
+pub(super) use state::{Control, Event, Input, Phase, Sight};
+
+/// How many times, on average, each state of the budget may be updated.
+const UPDATES_PER_STATE: usize = 200;
+
+/// The states of an application, and the steps between them. Dialling is state 0.
+pub(super) struct Walk<'a> {
+    pub(super) model: &'a Model<'a>,
+    pub(super) states: Vec<State>,
+    pub(super) frames: Vec<Frame>,
+    pub(super) edges: Vec<Edge>,
+    /// In the order of their states.
+    pub(super) sightings: Vec<Sighting>,
+    /// The states that the budget left unexplored.
+    pub(super) queue: VecDeque<usize>,
+    /// How often facts were passed to a state.
+    pub(super) updates: usize,
+    focus: Vec<usize>,
+    state_ids: HashMap<(usize, Control, Vec<usize>), usize>,
+    frame_ids: HashMap<(NodeId, bool, Control, Vec<usize>), usize>,
+    /// The state being expanded.
+    current: usize,
+    /// Whether the facts are final, so that edges and sightings are kept.
+    is_recording: bool,
+}
+
+pub(super) struct State {
+    pub(super) frame: usize,
+    pub(super) control: Control,
+    pub(super) facts: Facts,
+    /// The edges that leave it.
+    pub(super) edges: Vec<usize>,
+    is_queued: bool,
+    callee: Option<usize>,
+}
+
+/// A node, as entered in one way.
+pub(super) struct Frame {
+    pub(super) node: NodeId,
+    pub(super) entry: usize,
+    is_top: bool,
+    callers: Vec<usize>,
+    exits: Vec<usize>,
+}
+
+pub(super) struct Edge {
+    pub(super) from: usize,
+    pub(super) to: usize,
+    pub(super) link: Link,
+    pub(super) events: Vec<Event>,
+    /// The instructions run.
+    pub(super) steps: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Link {
+    /// Within one frame.
+    Step,
+    /// To the entry of a frame.
+    Enter,
+    /// Back to the frame of this state, which pushed the one that ends.
+    Return(usize),
+}
+
+pub(super) struct Sighting {
+    pub(super) state: usize,
+    /// What happened since that state.
+    pub(super) events: Vec<Event>,
+    pub(super) position: Option<Position>,
+    pub(super) sight: Sight,
+    pub(super) steps: u32,
+}
+
+impl<'a> Walk<'a> {
+    pub(super) fn new(model: &'a Model<'a>, focus: &[Variable], budget: usize) -> Self {
+        let facts = Facts::at_dialling(model);
+        let mut walk = Self {
+            model,
+            states: Vec::new(),
+            frames: Vec::new(),
+            edges: Vec::new(),
+            sightings: Vec::new(),
+            queue: VecDeque::new(),
+            updates: 0,
+            focus: focus
+                .iter()
+                .flat_map(|variable| facts.bits(model, *variable))
+                .collect(),
+            state_ids: HashMap::default(),
+            frame_ids: HashMap::default(),
+            current: 0,
+            is_recording: false,
+        };
+        let root = model.program.root();
+        let control = Control {
+            phase: Phase::Dialling,
+            ..Control::default().resumed(model.program, root)
+        };
+        walk.enter(root, true, control, facts);
+        while walk.states.len() <= budget
+            && walk.updates <= budget.saturating_mul(UPDATES_PER_STATE)
+            && let Some(state) = walk.queue.pop_front()
+        {
+            walk.states[state].is_queued = false;
+            walk.expand(state);
+        }
+        walk.is_recording = true;
+        for state in 0..walk.states.len() {
+            if !walk.states[state].is_queued {
+                walk.expand(state);
+            }
+        }
+        walk
+    }
+
+    /// The node that is current in a state.
+    pub(super) fn node(&self, state: usize) -> NodeId {
+        self.frames[self.states[state].frame].node
+    }
+
+    pub(super) fn edges_from(&self, state: usize) -> impl Iterator<Item = &Edge> {
+        self.states[state]
+            .edges
+            .iter()
+            .map(|edge| &self.edges[*edge])
+    }
+
+    /// What the runs from a state noticed.
+    pub(super) fn sightings_from(&self, state: usize) -> &[Sighting] {
+        let [start, end] =
+            [state, state + 1].map(|id| self.sightings.partition_point(|seen| seen.state < id));
+        &self.sightings[start..end]
+    }
+
+    fn expand(&mut self, id: usize) {
+        self.current = id;
+        let state = &self.states[id];
+        let Frame { node, is_top, .. } = self.frames[state.frame];
+        match state.control.phase {
+            Phase::Entering(callee) => self.push_frame(id, callee),
+            Phase::Leaving | Phase::Unwinding => {
+                let frame = state.frame;
+                for index in 0..self.frames[frame].callers.len() {
+                    self.pop_frame(self.frames[frame].callers[index], id);
+                }
+            }
+            _ => {
+                let (control, facts) = (state.control.clone(), state.facts.clone());
+                Run {
+                    model: self.model,
+                    node,
+                    is_top,
+                    control,
+                    facts,
+                    events: Vec::new(),
+                    steps: 0,
+                }
+                .start(self);
+            }
+        }
+    }
+
+    fn push_frame(&mut self, caller: usize, node: NodeId) {
+        let state = &self.states[caller];
+        let control = state.control.clone().resumed(self.model.program, node);
+        let Some(frame) = self.enter(node, false, control, state.facts.entered()) else {
+            return;
+        };
+        self.record(
+            caller,
+            self.frames[frame].entry,
+            Link::Enter,
+            vec![Event::Push],
+            0,
+        );
+        if self.is_recording {
+            return;
+        }
+        if self.states[caller].callee.replace(frame).is_none() {
+            self.frames[frame].callers.push(caller);
+        }
+        for index in 0..self.frames[frame].exits.len() {
+            self.pop_frame(caller, self.frames[frame].exits[index]);
+        }
+    }
+
+    fn pop_frame(&mut self, caller: usize, exit: usize) {
+        let Some(facts) = self.states[caller].facts.returned(&self.states[exit].facts) else {
+            return;
+        };
+        let frame = self.states[caller].frame;
+        let mut control = self.states[exit].control.clone();
+        if control.phase == Phase::Leaving || self.frames[frame].is_top {
+            control = control.resumed(self.model.program, self.frames[frame].node);
+        }
+        if let Some(to) = self.flow(frame, control, facts) {
+            self.record(exit, to, Link::Return(caller), vec![Event::Pop], 0);
+        }
+    }
+
+    fn enter(
+        &mut self,
+        node: NodeId,
+        is_top: bool,
+        control: Control,
+        facts: Facts,
+    ) -> Option<usize> {
+        let key = (node, is_top, control.clone(), self.focused(&facts));
+        let frame = match self.frame_ids.get(&key) {
+            Some(frame) => *frame,
+            None if self.is_recording => return None,
+            None => {
+                let entry = self.states.len();
+                self.frame_ids.insert(key, self.frames.len());
+                self.frames.push(Frame {
+                    node,
+                    entry,
+                    is_top,
+                    callers: Vec::new(),
+                    exits: Vec::new(),
+                });
+                self.frames.len() - 1
+            }
+        };
+        self.flow(frame, control, facts).map(|_| frame)
+    }
+
+    /// Passes facts to a state, and queues it if they are news.
+    fn flow(&mut self, frame: usize, control: Control, facts: Facts) -> Option<usize> {
+        self.updates += 1;
+        let key = (frame, control, self.focused(&facts));
+        match self.state_ids.get(&key) {
+            found if self.is_recording => found.copied(),
+            Some(&id) => {
+                let state = &mut self.states[id];
+                if state.facts.join(&facts) && !std::mem::replace(&mut state.is_queued, true) {
+                    self.queue.push_back(id);
+                }
+                Some(id)
+            }
+            None => {
+                let (id, control) = (self.states.len(), key.1.clone());
+                if matches!(control.phase, Phase::Leaving | Phase::Unwinding) {
+                    self.frames[frame].exits.push(id);
+                }
+                self.states.push(State {
+                    frame,
+                    control,
+                    facts,
+                    edges: Vec::new(),
+                    is_queued: true,
+                    callee: None,
+                });
+                self.state_ids.insert(key, id);
+                self.queue.push_back(id);
+                Some(id)
+            }
+        }
+    }
+
+    fn focused(&self, facts: &Facts) -> Vec<usize> {
+        self.focus
+            .iter()
+            .copied()
+            .filter(|bit| facts.get(*bit))
+            .collect()
+    }
+
+    fn record(&mut self, from: usize, to: usize, link: Link, events: Vec<Event>, steps: u32) {
+        if self.is_recording {
+            self.states[from].edges.push(self.edges.len());
+            self.edges.push(Edge {
+                from,
+                to,
+                link,
+                events,
+                steps,
+            });
+        }
+    }
+}
+
+impl Outcomes for Walk<'_> {
+    fn reach(&mut self, run: Run<'_>) {
+        if let Some(to) = self.flow(self.states[self.current].frame, run.control, run.facts) {
+            self.record(self.current, to, Link::Step, run.events, run.steps);
+        }
+    }
+
+    fn restart(&mut self, run: Run<'_>) {
+        let (program, root) = (self.model.program, self.model.program.root());
+        if let Some(frame) = self.enter(
+            root,
+            true,
+            Control::default().resumed(program, root),
+            Facts::blank(self.model),
+        ) {
+            self.record(
+                self.current,
+                self.frames[frame].entry,
+                Link::Enter,
+                run.events,
+                run.steps,
+            );
+        }
+    }
+
+    fn see(&mut self, run: &Run<'_>, position: Option<Position>, sight: Sight) {
+        if self.is_recording {
+            self.sightings.push(Sighting {
+                state: self.current,
+                events: run.events.clone(),
+                position,
+                sight,
+                steps: run.steps,
+            });
+        }
+    }
+}

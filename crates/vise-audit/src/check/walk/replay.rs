@@ -1,0 +1,161 @@
+//! Follows one path with nothing joined, to see whether a real dialog can take it.
+
+use vise_engine::Position;
+use vise_state::SymbolId;
+use vise_vm::Op;
+
+use super::{Event, Facts, Variable};
+use crate::check::model::Model;
+
+/// What must hold at the end of a path for a finding to arise.
+#[derive(Clone, Copy)]
+pub(in crate::check) enum Need {
+    Absent(SymbolId),
+    /// The symbol has a value of this declared size.
+    Sized(SymbolId, u32),
+    /// The symbol is the last that was loaded since the view was cleared.
+    Closing(SymbolId),
+}
+
+/// How to take a path.
+#[derive(Default)]
+pub(in crate::check) struct Witness {
+    pub(in crate::check) inputs: Vec<String>,
+    pub(in crate::check) flags: Vec<String>,
+    pub(in crate::check) failing: Vec<String>,
+    /// Empty if the path is real. Else the variables whose joining made it up.
+    pub(in crate::check) doubts: Vec<Variable>,
+}
+
+impl Witness {
+    pub(in crate::check) fn of(model: &Model<'_>, events: &[Event], needs: &[Need]) -> Self {
+        let mut replay = Replay {
+            model,
+            witness: Self::default(),
+            flags: Facts::at_dialling(model),
+            values: Vec::new(),
+            depth: 0,
+            last_loaded: None,
+            skipped: Vec::new(),
+        };
+        events.iter().for_each(|event| replay.apply(*event));
+        needs.iter().for_each(|need| replay.require(*need));
+        replay.witness
+    }
+}
+
+struct Replay<'a> {
+    model: &'a Model<'a>,
+    witness: Witness,
+    flags: Facts,
+    /// Each visible symbol, with its frame and its size.
+    values: Vec<(SymbolId, usize, u32)>,
+    depth: usize,
+    last_loaded: Option<SymbolId>,
+    /// The symbols whose `LOAD` the walk took for a call, though they were visible.
+    skipped: Vec<SymbolId>,
+}
+
+impl Replay<'_> {
+    fn apply(&mut self, event: Event) {
+        let program = self.model.program;
+        match event {
+            Event::Input => {
+                self.last_loaded = None;
+                self.witness.inputs.push(self.model.other_input.clone());
+            }
+            Event::Match(at) => {
+                if let (Some(Op::InCmp(_, Some(selector))), Some(input)) =
+                    (program.op(at), self.witness.inputs.last_mut())
+                {
+                    program.selector(selector).clone_into(input);
+                }
+            }
+            Event::Test(slot, value) => self.test(slot, value),
+            Event::Load(at, symbol) => self.load(at, symbol),
+            Event::Call(_, symbol) => self.flags.write(&self.model.symbol(symbol).writes),
+            Event::Failure {
+                symbol,
+                is_load,
+                is_certain,
+            } => {
+                if is_load {
+                    self.require(Need::Absent(symbol));
+                }
+                if !is_certain {
+                    add_once(
+                        &mut self.witness.failing,
+                        program.symbol_name(symbol).to_owned(),
+                    );
+                }
+            }
+            Event::Move(_) => self.last_loaded = None,
+            Event::Push => (self.depth, self.last_loaded) = (self.depth + 1, None),
+            Event::Pop => {
+                self.depth = self.depth.saturating_sub(1);
+                self.values.retain(|value| value.1 <= self.depth);
+            }
+            Event::Restart => {
+                (self.flags, self.values, self.depth) = (Facts::blank(self.model), Vec::new(), 0)
+            }
+            Event::Paging | Event::Invalid => {}
+        }
+    }
+
+    fn load(&mut self, at: Position, symbol: SymbolId) {
+        if self.size_of(symbol).is_some() {
+            self.skipped.push(symbol);
+        } else if let Some(Op::Load(_, size)) = self.model.program.op(at) {
+            self.values.push((symbol, self.depth, size));
+            self.flags.write(&self.model.symbol(symbol).writes);
+            self.last_loaded = Some(symbol);
+        }
+    }
+
+    fn test(&mut self, slot: usize, value: bool) {
+        if value {
+            add_once(&mut self.witness.flags, self.model.flag_name(slot));
+        }
+        if self.flags.may_be(slot, value) {
+            return self.flags.assume(slot, value);
+        }
+        add_once(&mut self.witness.doubts, Variable::Slot(slot));
+        if let Some(symbol) = self
+            .skipped
+            .iter()
+            .rfind(|symbol| self.model.may_write(**symbol, slot, value))
+        {
+            add_once(&mut self.witness.doubts, Variable::Symbol(*symbol));
+        }
+    }
+
+    fn require(&mut self, need: Need) {
+        let (symbol, holds) = match need {
+            Need::Absent(symbol) => (symbol, self.size_of(symbol).is_none()),
+            Need::Sized(symbol, size) => (symbol, self.size_of(symbol) == Some(size)),
+            Need::Closing(symbol) => (
+                self.last_loaded.unwrap_or(symbol),
+                self.last_loaded == Some(symbol),
+            ),
+        };
+        if !holds {
+            add_once(&mut self.witness.doubts, Variable::Symbol(symbol));
+            if let Need::Closing(wanted) = need {
+                add_once(&mut self.witness.doubts, Variable::Symbol(wanted));
+            }
+        }
+    }
+
+    fn size_of(&self, symbol: SymbolId) -> Option<u32> {
+        self.values
+            .iter()
+            .find(|value| value.0 == symbol)
+            .map(|value| value.2)
+    }
+}
+
+fn add_once<T: PartialEq>(list: &mut Vec<T>, item: T) {
+    if !list.contains(&item) {
+        list.push(item);
+    }
+}

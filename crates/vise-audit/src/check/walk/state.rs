@@ -1,0 +1,103 @@
+//! The part of a dialog's state that the walk keeps exactly, and what happens between two states.
+
+use std::rc::Rc;
+
+use vise_engine::Position;
+use vise_state::{NodeId, Pending, SymbolId, View};
+use vise_vm::{Destination, SelectorId};
+
+/// Where a turn stands within one frame.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(in crate::check) struct Control {
+    pub(in crate::check) phase: Phase,
+    pub(in crate::check) pending: Pending,
+    pub(in crate::check) view: View,
+    /// The `MAP`s behind the view.
+    pub(in crate::check) maps: Vec<Position>,
+    /// The `LOAD`s of which one gave the closing value.
+    pub(in crate::check) closing: Vec<Position>,
+    pub(in crate::check) input: Input,
+    pub(in crate::check) has_notice: bool,
+    pub(super) has_compared: bool,
+    pub(super) has_failed: bool,
+    /// Whether the code at the head of `pending` was left over from a match that went back.
+    pub(super) is_after_back: bool,
+    /// The screen that invalid input shows again.
+    pub(super) last_screen: Option<Rc<Control>>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(in crate::check) enum Phase {
+    /// A new dialog, in the root's frame.
+    Dialling,
+    #[default]
+    Running,
+    /// A screen is shown, by this instruction if there is one.
+    Shown(Option<Position>),
+    /// A frame for this node is about to be pushed.
+    Entering(NodeId),
+    /// The frame is about to be popped by `_`.
+    Leaving,
+    /// The frame is about to be popped by `^`.
+    Unwinding,
+}
+
+/// What is known of the turn's input. It is chosen only when an `INCMP` looks at it.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(in crate::check) enum Input {
+    #[default]
+    Empty,
+    /// Anything but these selectors, which are in order.
+    Not(Vec<SelectorId>),
+    Matched,
+}
+
+/// A step of a path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::check) enum Event {
+    /// The subscriber answers a screen.
+    Input,
+    /// The `INCMP` takes the input.
+    Match(Position),
+    /// The match depends on which page is shown.
+    Paging,
+    /// Nothing took the input.
+    Invalid,
+    /// The flag in this slot is found to have this value.
+    Test(usize, bool),
+    /// A `LOAD` that may call its handler, which then answers.
+    Load(Position, SymbolId),
+    /// A `RELOAD`, or the call of `_first`, that is answered.
+    Call(Option<Position>, SymbolId),
+    Failure {
+        symbol: SymbolId,
+        /// Whether it is that of a `LOAD`, so that the symbol must be absent.
+        is_load: bool,
+        is_certain: bool,
+    },
+    /// The instruction moves, or starts the dialog again.
+    Move(Position),
+    Push,
+    Pop,
+    Restart,
+}
+
+/// Something that a run notices in passing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::check) enum Sight {
+    MissingNode(NodeId),
+    NotLoaded(SymbolId),
+    UpFromTop,
+    TooMuchPending,
+    Map(SymbolId),
+    /// An `INCMP` looks at the input.
+    Compare(Destination, Option<SelectorId>),
+    /// The error line alone ends the dialog.
+    End,
+    Call {
+        symbol: SymbolId,
+        size: u32,
+        is_load: bool,
+        is_after_back: bool,
+    },
+}
