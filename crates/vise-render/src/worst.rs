@@ -344,7 +344,7 @@ impl<'a> Branch<'a> {
             ..self.outline.content
         };
         // Reaching the last page tries them all.
-        let drawn = draw(layout, &content, u32::MAX, spell);
+        let drawn = draw(layout, layout.unit, &content, u32::MAX, spell);
         let may_page = drawn.as_ref().map_or(true, |last| last.index > 0);
         let error = drawn.err().filter(|error| *error != RenderError::Empty);
         let browse: [&[Share]; 3] = [&[Share::Next, Share::Previous], &[Share::Next], &[]];
