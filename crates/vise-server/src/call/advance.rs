@@ -76,8 +76,12 @@ impl<'r> Step<'_, 'r> {
         let (application, request) = (self.engine.application(), self.request);
         match verdict {
             Verdict::Open => {
+                // Where a tool has dropped the notes, the text may be that of a call in progress,
+                // whose inputs have all been applied once.
+                let is_forgotten = self.session.call.is_none() && self.session.turns > 0;
+                let may_be_replay = is_forgotten && request.kind == Kind::Cumulative;
                 self.note_new_call();
-                self.open(request.shortcuts)
+                self.open(if may_be_replay { "" } else { request.shortcuts })
             }
             Verdict::Reopen => {
                 self.note_request();

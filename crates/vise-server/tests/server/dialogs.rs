@@ -3,7 +3,7 @@
 use vise_engine::Settings;
 use vise_state::Record;
 
-use crate::rig::{Rig, con, end};
+use crate::rig::{NUMBER, Rig, con, end};
 use crate::shop::{self, FAULT, HOME, shop};
 
 #[tokio::test]
@@ -71,6 +71,20 @@ async fn text_that_does_not_extend_the_last_is_not_applied() {
     rig.walk("a", &["1"]).await;
     assert_eq!(rig.dial("a", "éa").await, "CON first?");
     assert_eq!(rig.called(), [""; 0]);
+}
+
+#[tokio::test]
+async fn a_call_whose_dialog_an_operator_ends_is_not_played_again() {
+    let rig = Rig::new("");
+    rig.walk("a", &["1", "a"]).await;
+    let bytes = rig.record();
+    let mut record = Record::decode(&bytes).unwrap();
+    record.end_dialog();
+    rig.store
+        .save(NUMBER, rig.session().revision, record.encode().unwrap())
+        .unwrap();
+    assert_eq!(rig.dial("a", "1*a*b").await, con(HOME));
+    assert_eq!(rig.called(), ["first(a)"]);
 }
 
 #[tokio::test]
