@@ -13,6 +13,7 @@ mod metrics;
 mod refusal;
 mod routes;
 mod server;
+pub mod simulator;
 
 pub use access::{AddressRange, Token};
 pub use config::{Config, ConfigError, FieldNames};

@@ -4,8 +4,11 @@ mod asm;
 mod check;
 mod completions;
 mod debug;
+#[cfg(feature = "server")]
+mod dev;
 mod disasm;
 mod graph;
+mod new;
 mod run;
 #[cfg(feature = "server")]
 mod serve;
@@ -16,6 +19,9 @@ use std::process::ExitCode;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    New(new::Args),
+    #[cfg(feature = "server")]
+    Dev(dev::Args),
     Run(run::Args),
     Check(check::Args),
     Test(test::Args),
@@ -32,6 +38,9 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self) -> anyhow::Result<ExitCode> {
         match self {
+            Self::New(args) => new::run(args),
+            #[cfg(feature = "server")]
+            Self::Dev(args) => dev::run(args),
             Self::Run(args) => run::run(args),
             Self::Check(args) => check::run(args),
             Self::Graph(args) => graph::run(args),

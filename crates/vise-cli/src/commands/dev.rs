@@ -1,0 +1,51 @@
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow, ensure};
+use vise_engine::BuildError;
+use vise_server::simulator::{Release, Simulator};
+
+use crate::app::AppArgs;
+use crate::handlers::{self, Network};
+
+/// Try an application on a phone in the browser, and see inside it
+#[derive(clap::Args)]
+#[command(after_help = "\
+The page is served on 127.0.0.1 only. Saving a file reloads the application. Sessions are kept in memory.
+
+Examples:
+  vise dev shop
+  vise dev shop --port 0 --size 182    on a free port, with another screen size")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    app: AppArgs,
+    /// The port to listen on; 0 takes a free one
+    #[arg(long, default_value_t = 7160)]
+    port: u16,
+}
+
+pub(crate) fn run(Args { app, port }: Args) -> Result<ExitCode> {
+    let folder = app.path().to_owned();
+    ensure!(
+        folder.is_dir(),
+        "`{}` is not a folder; write an application there with `vise new`",
+        folder.display()
+    );
+    let simulator = Simulator::bind(port, folder, move || load(&app)).map_err(|error| {
+        anyhow!("port {port} cannot be used: {error}; give another with --port, or 0 for any")
+    })?;
+    writeln!(
+        io::stdout(),
+        "listening on http://{}\nOpen that in a browser. Ctrl-C stops it.",
+        simulator.address()
+    )?;
+    tokio::runtime::Runtime::new()?.block_on(simulator.serve())?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn load(app: &AppArgs) -> Result<Release, BuildError> {
+    let folder = app.open()?;
+    Ok(Release::new(handlers::engine(&folder, Network::On)?)
+        .offline(handlers::engine(&folder, Network::Off)?)
+        .check_options(folder.section("check")?))
+}

@@ -1,0 +1,139 @@
+//! All that the page shows, and what it can ask for.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use vise_audit::transcript::DEFAULT_SUBSCRIBER;
+use vise_engine::Language;
+use vise_state::store::{Revision, check_id};
+
+use super::error::Error;
+use super::phone::Phone;
+use super::project::Project;
+use super::replay::{Route, replay};
+use super::{save, transcript};
+
+/// The most subscribers whose sessions and histories are kept.
+pub(super) const MAX_SUBSCRIBERS: usize = 16;
+
+pub(super) struct Bench {
+    pub(super) project: Project,
+    pub(super) phone: Phone,
+    /// The subscribers who are not in hand, by id.
+    pub(super) others: BTreeMap<String, Phone>,
+    /// Changes with anything that the page shows. It is random, so a page notices a restart too.
+    pub(super) version: u32,
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "action", rename_all = "snake_case")]
+pub(super) enum Action {
+    /// Answers the screen, or dials if no call is open.
+    Send {
+        input: String,
+    },
+    HangUp,
+    GoTo {
+        turns: usize,
+    },
+    Subscriber {
+        id: String,
+    },
+    Forget,
+    Language {
+        code: Option<Language>,
+    },
+    Flag {
+        flag: String,
+        on: bool,
+    },
+    Replay {
+        finding: Route,
+    },
+    Save {
+        name: String,
+        replace: bool,
+    },
+}
+
+impl Bench {
+    pub(super) fn new(project: Project) -> Self {
+        Self {
+            project,
+            phone: Phone::new(DEFAULT_SUBSCRIBER),
+            others: BTreeMap::new(),
+            version: 0,
+        }
+    }
+
+    /// Catches up with the folder.
+    pub(super) fn refresh(&mut self) -> Result<(), Error> {
+        if self.project.refresh() {
+            self.touch();
+        }
+        self.project
+            .edition
+            .as_ref()
+            .map_or(Ok(()), |edition| self.phone.follow(edition))
+    }
+
+    /// Carries out an action, and gives anything that there is to say about it.
+    pub(super) fn act(&mut self, action: Action) -> Result<Option<String>, Error> {
+        self.refresh()?;
+        self.touch();
+        let edition = self.project.edition.as_ref().ok_or(Error::NotLoaded)?;
+        let (phone, release) = (&mut self.phone, &edition.release);
+        match action {
+            Action::Send { input } => {
+                let input = phone.session.dialog.is_open().then_some(input.as_str());
+                phone.turn(edition, &release.live, input, &[])?;
+            }
+            Action::HangUp => phone.hang_up(edition)?,
+            Action::GoTo { turns } => phone.go_to(edition, turns)?,
+            Action::Subscriber { id } => self.pick_up(id.trim())?,
+            Action::Forget => *phone = Phone::new(phone.session.id()),
+            Action::Language { code } => phone.edit(edition, |session| session.language = code)?,
+            Action::Flag { flag, on } => {
+                let number = release.live.application().user_flag(&flag)?;
+                phone.edit(edition, |session| session.flags.set(number, on))?;
+            }
+            Action::Replay { finding } => return replay(edition, phone, &finding).map(Some),
+            Action::Save { name, replace } => {
+                let text = transcript::write(edition, phone.past())?;
+                return save::save(
+                    &self.project.folder,
+                    &release.offline,
+                    name.trim(),
+                    &text,
+                    replace,
+                )
+                .map(Some);
+            }
+        }
+        self.refresh().map(|()| None)
+    }
+
+    fn pick_up(&mut self, id: &str) -> Result<(), Error> {
+        check_id(id)?;
+        if id == self.phone.session.id() {
+            return Ok(());
+        }
+        let is_worth_keeping = !self.phone.history().is_empty();
+        let next = match self.others.remove(id) {
+            Some(phone) => phone,
+            None if is_worth_keeping && self.others.len() + 1 >= MAX_SUBSCRIBERS => {
+                return Err(Error::TooManySubscribers);
+            }
+            None => Phone::new(id),
+        };
+        let last = std::mem::replace(&mut self.phone, next);
+        if is_worth_keeping {
+            self.others.insert(last.session.id().to_owned(), last);
+        }
+        Ok(())
+    }
+
+    fn touch(&mut self) {
+        self.version = Revision::random().0 as u32;
+    }
+}
