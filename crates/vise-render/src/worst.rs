@@ -7,6 +7,9 @@ use crate::size::{Budget, Cost};
 use crate::template::{Choice, Part};
 use crate::{Content, Layout, RenderError, Template, Unit, Usage, Value, gsm};
 
+/// How many pages are tried one by one to find the first that fails.
+const MAX_SOUGHT_PAGES: u32 = 500;
+
 /// What is known of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bound<'a> {
@@ -55,6 +58,8 @@ pub struct WorstCase {
     pub shares: Vec<(Share, usize)>,
     /// An overflow of the screen or of its menu, or two sinks.
     pub error: Option<RenderError>,
+    /// The page, from 0, on which an overflow first shows.
+    pub failing_page: u32,
     /// Whether it can be empty though the dialog goes on.
     pub may_be_empty: bool,
     /// Whether it can have a second page.
@@ -314,7 +319,21 @@ impl<'a> Branch<'a> {
             return self.known_pages(layout, spell, whole, page);
         };
         let widest = if layout.unit == Unit::Bytes { 4 } else { 2 };
-        page(widest.min(bytes), &[Share::Next, Share::Previous])
+        let [first, middle] = [&[Share::Next][..], &[Share::Next, Share::Previous]]
+            .map(|browse| page(widest.min(bytes), browse));
+        let failing_page = u32::from(first.error.is_none());
+        // Of two ways that both fail, the nearer to fitting tells what to shorten.
+        let is_nearer =
+            whole.usage.used < middle.usage.used && whole.usage.encoding == middle.usage.encoding;
+        let case = if middle.error.is_some() && is_nearer {
+            whole
+        } else {
+            middle
+        };
+        WorstCase {
+            failing_page,
+            ..case
+        }
     }
 
     /// Where the paged text is known, the renderer decides; the sum is that of the page that explains it.
@@ -347,12 +366,18 @@ impl<'a> Branch<'a> {
         let drawn = draw(layout, layout.unit, &content, u32::MAX, spell);
         let may_page = drawn.as_ref().map_or(true, |last| last.index > 0);
         let error = drawn.err().filter(|error| *error != RenderError::Empty);
+        let fails = |index: &u32| draw(layout, layout.unit, &content, *index, spell).is_err();
+        let failing_page = error
+            .as_ref()
+            .and_then(|_| (0..MAX_SOUGHT_PAGES).find(fails))
+            .unwrap_or(0);
         let browse: [&[Share]; 3] = [&[Share::Next, Share::Previous], &[Share::Next], &[]];
         let pages = (1..=4).flat_map(|width| browse.map(|entries| page(width, entries)));
         let pages: Vec<WorstCase> = pages.chain([whole]).collect();
         let explains = pages.iter().find(|page| page.error == error);
         WorstCase {
             error,
+            failing_page,
             may_page,
             ..explains.unwrap_or(&pages[0]).clone()
         }
@@ -447,6 +472,7 @@ impl<'a> Branch<'a> {
             usage,
             shares,
             error,
+            failing_page: 0,
             may_be_empty: false,
             may_page: false,
         }

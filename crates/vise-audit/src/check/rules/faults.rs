@@ -104,7 +104,7 @@ fn growing_code(audit: &mut Audit<'_>, seen: &Sighting) {
 
 fn spent_budget(audit: &mut Audit<'_>) {
     let walk = audit.walk;
-    let Some(first) = walk.queue.front() else {
+    let Some(first) = walk.queue.back() else {
         return;
     };
     let nodes: BTreeSet<&str> = walk
@@ -129,12 +129,7 @@ fn spent_budget(audit: &mut Audit<'_>) {
         node: walk.node(*first),
         index: 0,
     };
-    audit.report(
-        Suspect::new(Code::Unproved, message)
-            .at(start)
-            .via(*first, &[])
-            .unstable(),
-    );
+    audit.report(Suspect::new(Code::Unproved, message).at(start));
 }
 
 fn unreachable_nodes(audit: &mut Audit<'_>) {

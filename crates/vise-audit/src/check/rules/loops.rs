@@ -3,7 +3,8 @@
 //! A turn that never ends comes to repeat some set of edges for ever. That set is strongly connected,
 //! holds the call of each of its returns, and finds a flag both ways only if it can change it both ways.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use foldhash::{HashMap, HashSet};
 use vise_engine::Position;
@@ -12,7 +13,7 @@ use vise_state::SymbolId;
 use super::components::components;
 use super::{Audit, Suspect};
 use crate::check::Code;
-use crate::check::walk::{Edge, Event, Link, Phase, Walk};
+use crate::check::walk::{Edge, Event, Link, Phase, Walk, cost_of};
 
 /// The most edges that are looked at to tell cycles apart. What is left then counts as a cycle.
 const MAX_EFFORT: usize = 2_000_000;
@@ -207,13 +208,13 @@ fn move_of(event: &Event) -> Option<Position> {
     }
 }
 
-/// Places the finding at the move that closes the first round.
+/// Places the finding at the move that leads back: the last of a round that does not go down, else the last.
 fn describe(audit: &Audit<'_>, code: Code, cycle: &[&Edge]) -> Option<(u64, Suspect)> {
     let start = cycle
         .iter()
         .map(|edge| edge.from)
         .min_by_key(|state| (audit.paths.cost(*state), *state))?;
-    let round = shortest_round(cycle, start);
+    let round = cheapest_round(cycle, start);
     let events: Vec<Event> = round
         .iter()
         .flat_map(|edge| edge.events.iter().copied())
@@ -236,9 +237,15 @@ fn describe(audit: &Audit<'_>, code: Code, cycle: &[&Edge]) -> Option<(u64, Susp
             "{way} without a `HALT` until a handler ends that; make sure that it does, or add a `HALT`"
         ),
     };
-    let mut suspect = Suspect::new(code, message)
-        .at(events.iter().rev().find_map(move_of))
-        .via(start, &events);
+    let descends =
+        |edge: &Edge| matches!(audit.walk.states[edge.to].control.phase, Phase::Entering(_));
+    let moves = round
+        .iter()
+        .filter_map(|edge| Some((!descends(edge), edge.events.iter().find_map(move_of)?)));
+    let at = moves
+        .max_by_key(|(leads_back, _)| *leads_back)
+        .map(|(_, at)| at);
+    let mut suspect = Suspect::new(code, message).at(at).via(start, &events);
     let moves: BTreeSet<_> = cycle
         .iter()
         .flat_map(|edge| &edge.events)
@@ -248,17 +255,24 @@ fn describe(audit: &Audit<'_>, code: Code, cycle: &[&Edge]) -> Option<(u64, Susp
     Some((audit.cost(start, &events), suspect))
 }
 
-fn shortest_round<'a>(cycle: &[&'a Edge], start: usize) -> Edges<'a> {
-    let mut leaving = HashMap::<usize, Edges<'a>>::default();
-    cycle
-        .iter()
-        .for_each(|edge| leaving.entry(edge.from).or_default().push(edge));
-    let (mut came_by, mut queue) = (HashMap::<usize, &Edge>::default(), VecDeque::from([start]));
-    while let Some(state) = queue.pop_front() {
-        for edge in leaving.remove(&state).unwrap_or_default() {
-            came_by.entry(edge.to).or_insert(edge);
-            queue.push_back(edge.to);
-        }
+/// The way round that asks the least of handlers.
+fn cheapest_round<'a>(cycle: &[&'a Edge], start: usize) -> Edges<'a> {
+    let mut leaving = HashMap::<usize, Vec<usize>>::default();
+    for (index, edge) in cycle.iter().enumerate() {
+        leaving.entry(edge.from).or_default().push(index);
+    }
+    let (mut came_by, mut heap) = (HashMap::<usize, &Edge>::default(), BinaryHeap::new());
+    let mut reached = Some((start, 0));
+    while let Some((state, cost)) = reached {
+        let onward = leaving.remove(&state).unwrap_or_default().into_iter();
+        heap.extend(
+            onward
+                .map(|index| Reverse((cost_of(&cycle[index].events).saturating_add(cost), index))),
+        );
+        reached = heap.pop().map(|Reverse((cost, index))| {
+            came_by.entry(cycle[index].to).or_insert(cycle[index]);
+            (cycle[index].to, cost)
+        });
     }
     let (mut round, mut state) = (Vec::new(), start);
     while let Some(edge) = came_by.remove(&state) {

@@ -125,6 +125,12 @@ impl Suspect {
         }
     }
 
+    /// Adds inputs that follow those of the path.
+    fn then_typing(mut self, inputs: Vec<String>) -> Self {
+        self.finding.inputs = inputs;
+        self
+    }
+
     fn unstable(self) -> Self {
         Self {
             is_stable: false,
@@ -155,6 +161,7 @@ impl Suspect {
                 failing,
                 doubts,
             } = Witness::of(model, &[paths.events(state), more].concat(), &self.needs);
+            let inputs = [inputs, self.finding.inputs].concat();
             self.finding = Finding {
                 inputs,
                 flags,

@@ -207,8 +207,21 @@ fn verdict(
         .application
         .template(screen.node, screen.language)
         .map(|_| audit.template_name(screen.node, screen.language));
-    let mut report =
-        |code, message| audit.report(screen.suspect(code, message).needing(needs.iter().copied()));
+    let own_next = screen.state.control.view.next.filter(|_| !screen.is_last);
+    let next = own_next.map_or(model.program.options().next.as_str(), |entry| {
+        model
+            .program
+            .selector(model.program.entries()[entry.0 as usize].selector)
+    });
+    let mut report = |code, message| {
+        let pages = if code == Code::Overflow {
+            worst.failing_page as usize
+        } else {
+            0
+        };
+        let suspect = screen.suspect(code, message).needing(needs.iter().copied());
+        audit.report(suspect.then_typing(vec![next.to_owned(); pages]));
+    };
     match &worst.error {
         Some(RenderError::TwoSinks) => {
             let placeholders = screen.template.placeholders().iter().zip(&outline.values);
