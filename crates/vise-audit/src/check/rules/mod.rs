@@ -2,11 +2,13 @@
 
 mod choices;
 mod components;
+mod drawing;
 mod faults;
 mod limits;
 mod loops;
-mod screens;
+mod screen;
 mod sizes;
+mod suspect;
 mod texts;
 mod values;
 
@@ -16,10 +18,12 @@ use foldhash::HashSet;
 use vise_engine::{Language, Position, Source};
 use vise_state::NodeId;
 
+use super::Code;
 use super::model::Model;
-use super::walk::{Cost, Event, Need, Paths, Phase, Sighting, Variable, Walk, Witness, cost_of};
-use super::{Code, Finding};
+use super::walk::{Cost, Event, Paths, Phase, Sighting, Walk, cost_of};
 pub(super) use sizes::Sizes;
+use suspect::Key;
+pub(super) use suspect::Suspect;
 
 /// Every suspect of a walk, each once and with its cheapest path, and the screens' worst cases.
 pub(super) fn apply(walk: &Walk<'_>) -> (Vec<Suspect>, Sizes) {
@@ -31,7 +35,7 @@ pub(super) fn apply(walk: &Walk<'_>) -> (Vec<Suspect>, Sizes) {
     };
     let mut sizes = Sizes::default();
     faults::find(&mut audit);
-    let uses = screens::find(&mut audit, &mut sizes);
+    let uses = drawing::find(&mut audit, &mut sizes);
     values::find(&mut audit, &uses);
     let looping = loops::find(&mut audit);
     limits::find(&mut audit, &looping);
@@ -43,137 +47,6 @@ pub(super) fn apply(walk: &Walk<'_>) -> (Vec<Suspect>, Sizes) {
     (suspects.collect(), sizes)
 }
 
-/// A finding that may rest on paths that the walk joined.
-#[derive(Clone)]
-pub(super) struct Suspect {
-    pub(super) finding: Finding,
-    /// The instruction at which a comment can change the level.
-    pub(super) position: Option<Position>,
-    /// The variables that must be kept apart to know whether it is real.
-    pub(super) doubts: Vec<Variable>,
-    /// Tells it from others of its code, place and language.
-    subject: String,
-    /// For a loop, every move that may be part of it.
-    moves: Vec<Position>,
-    /// A state, and what happens from there.
-    route: Option<(usize, Vec<Event>)>,
-    needs: Vec<Need>,
-    /// Whether a finer walk would find it at the same place, so that its absence there means something.
-    is_stable: bool,
-}
-
-type Key = (Code, Option<Position>, Option<Language>, String);
-
-impl Suspect {
-    fn new(code: Code, message: String) -> Self {
-        Self {
-            finding: Finding::new(code, message),
-            position: None,
-            doubts: Vec::new(),
-            subject: String::new(),
-            moves: Vec::new(),
-            route: None,
-            needs: Vec::new(),
-            is_stable: true,
-        }
-    }
-
-    fn at(self, position: impl Into<Option<Position>>) -> Self {
-        Self {
-            position: position.into(),
-            ..self
-        }
-    }
-
-    /// Places it in a text, at a line of that text.
-    fn in_text(mut self, source: &Source, line: u32) -> Self {
-        if source.file.is_some() {
-            self.finding.file.clone_from(&source.file);
-            self.finding.line = Some(source.line.saturating_add(line.saturating_sub(1)));
-        }
-        self
-    }
-
-    fn language(mut self, language: Option<Language>) -> Self {
-        self.finding.language = language;
-        self
-    }
-
-    fn about(self, subject: &str) -> Self {
-        Self {
-            subject: subject.to_owned(),
-            ..self
-        }
-    }
-
-    fn via(self, state: usize, events: &[Event]) -> Self {
-        Self {
-            route: Some((state, events.to_vec())),
-            ..self
-        }
-    }
-
-    fn seen(self, sighting: &Sighting) -> Self {
-        self.at(sighting.position)
-            .via(sighting.state, &sighting.events)
-    }
-
-    fn needing(self, needs: impl IntoIterator<Item = Need>) -> Self {
-        Self {
-            needs: needs.into_iter().collect(),
-            ..self
-        }
-    }
-
-    /// Adds inputs that follow those of the path.
-    fn then_typing(mut self, inputs: Vec<String>) -> Self {
-        self.finding.inputs = inputs;
-        self
-    }
-
-    fn unstable(self) -> Self {
-        Self {
-            is_stable: false,
-            ..self
-        }
-    }
-
-    fn key(&self) -> Key {
-        (
-            self.finding.code,
-            self.position,
-            self.finding.language,
-            self.subject.clone(),
-        )
-    }
-
-    /// Whether this, from a finer walk, is what `other` stood for.
-    pub(super) fn is_like(&self, other: &Self) -> bool {
-        self.moves.iter().any(|at| other.moves.contains(at))
-            || self.position == other.position && self.key() == other.key()
-    }
-
-    fn witnessed(mut self, model: &Model<'_>, paths: &Paths<'_>) -> Self {
-        if let Some((state, more)) = self.route.take() {
-            let Witness {
-                inputs,
-                flags,
-                failing,
-                doubts,
-            } = Witness::of(model, &[paths.events(state), more].concat(), &self.needs);
-            let inputs = [inputs, self.finding.inputs].concat();
-            self.finding = Finding {
-                inputs,
-                flags,
-                failing,
-                ..self.finding
-            };
-            self.doubts = if self.is_stable { doubts } else { Vec::new() };
-        }
-        self
-    }
-}
-
 struct Audit<'a> {
     model: &'a Model<'a>,
     walk: &'a Walk<'a>,
@@ -183,17 +56,25 @@ struct Audit<'a> {
 
 impl<'a> Audit<'a> {
     fn report(&mut self, mut suspect: Suspect) {
-        let (cost, node) = match &suspect.route {
+        let (cost, node) = match suspect.routes.first() {
             Some((state, events)) => (self.cost(*state, events), Some(self.walk.node(*state))),
             None => (0, suspect.position.map(|at| at.node)),
         };
         let key = suspect.key();
-        if self
-            .suspects
-            .get(&key)
-            .is_some_and(|(other, _)| *other <= cost)
-        {
-            return;
+        if let Some((least, other)) = self.suspects.get_mut(&key) {
+            let is_same =
+                other.finding.message == suspect.finding.message && other.needs == suspect.needs;
+            let (cheaper, dearer) = if *least <= cost {
+                (other, &mut suspect)
+            } else {
+                (&mut suspect, other)
+            };
+            cheaper
+                .routes
+                .extend(dearer.routes.drain(..).filter(|_| is_same));
+            if *least <= cost {
+                return;
+            }
         }
         let application = self.model.application;
         if suspect.finding.file.is_none() {

@@ -6,7 +6,7 @@ use vise_engine::{Language, Position};
 use vise_render::{RenderError, Share, WorstCase};
 use vise_state::{EntryId, NodeId};
 
-use super::screens::Screen;
+use super::screen::Screen;
 use crate::check::model::Model;
 use crate::check::{Part, ScreenSize};
 

@@ -5,7 +5,7 @@ use vise_engine::Position;
 use vise_state::{NodeId, SymbolId};
 use vise_vm::Op;
 
-use super::screens::Uses;
+use super::drawing::Uses;
 use super::{Audit, Suspect};
 use crate::check::Code;
 use crate::check::model::Source;

@@ -126,6 +126,11 @@ impl Facts {
         facts
     }
 
+    /// Forgets the values, which a frame's exit does not hand back.
+    pub(super) fn drop_values(&mut self) {
+        self.words[2 * self.slot_words..].fill(0);
+    }
+
     /// The facts back in this frame after one below it ended with `exit`; `None` if that exit was another caller's.
     pub(super) fn returned(&self, exit: &Self) -> Option<Self> {
         let mut facts = self.clone();

@@ -4,7 +4,9 @@
 //! handed to all its callers. Paths that meet in one [`Control`] join their [`Facts`], except for the
 //! variables in focus. So the states cover every real dialog, and maybe more.
 
+mod calls;
 mod facts;
+mod moves;
 mod paths;
 mod replay;
 mod run;
@@ -18,9 +20,9 @@ use vise_state::NodeId;
 
 use super::model::Model;
 pub(super) use facts::{Facts, Variable};
+pub(super) use moves::MAX_PENDING;
 pub(super) use paths::{Cost, Paths, cost_of};
 pub(super) use replay::{Need, Witness};
-pub(super) use run::MAX_PENDING;
 use run::{Outcomes, Run};
 pub(super) use state::{Control, Event, Input, Phase, Sight};
 
@@ -250,8 +252,12 @@ impl<'a> Walk<'a> {
     }
 
     /// Passes facts to a state, and queues it if they are news.
-    fn flow(&mut self, frame: usize, control: Control, facts: Facts) -> Option<usize> {
+    fn flow(&mut self, frame: usize, control: Control, mut facts: Facts) -> Option<usize> {
         self.updates += 1;
+        let is_exit = matches!(control.phase, Phase::Leaving | Phase::Unwinding);
+        if is_exit {
+            facts.drop_values();
+        }
         let key = (frame, control, self.focused(&facts));
         match self.state_ids.get(&key) {
             found if self.is_recording => found.copied(),
@@ -264,7 +270,7 @@ impl<'a> Walk<'a> {
             }
             None => {
                 let (id, control) = (self.states.len(), key.1.clone());
-                if matches!(control.phase, Phase::Leaving | Phase::Unwinding) {
+                if is_exit {
                     self.frames[frame].exits.push(id);
                 }
                 self.states.push(State {

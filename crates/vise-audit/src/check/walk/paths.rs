@@ -2,6 +2,9 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use vise_state::SymbolId;
 
 use super::{Event, Link, Walk};
 
@@ -29,22 +32,26 @@ pub(in crate::check) fn cost_of(events: &[Event]) -> Cost {
     events.iter().map(cost).fold(0, Cost::saturating_add)
 }
 
-/// Each entry is a cost, and the last edge of the path that has it.
+/// A cost, and the last edge of the path that has it.
+type Best = (Cost, Option<usize>);
+
+#[derive(Clone)]
 pub(in crate::check) struct Paths<'a> {
     walk: &'a Walk<'a>,
-    /// By state, from the entry of its frame.
-    within: Vec<(Cost, Option<usize>)>,
+    /// By state, the edges within its frame that depend on it.
+    uses: Rc<[Vec<usize>]>,
+    /// By frame, the edges that enter another.
+    enters: Rc<[Vec<usize>]>,
+    /// By state, from the entry of its frame, in a frame that is popped before the path ends.
+    popped: Vec<Best>,
+    /// The same in a frame that stays on the stack.
+    within: Vec<Best>,
     /// By frame, from dialling.
-    entries: Vec<(Cost, Option<usize>)>,
+    entries: Vec<Best>,
 }
 
 impl<'a> Paths<'a> {
     pub(in crate::check) fn new(walk: &'a Walk<'a>) -> Self {
-        let mut paths = Self {
-            walk,
-            within: Vec::new(),
-            entries: Vec::new(),
-        };
         let mut uses = vec![Vec::new(); walk.states.len()];
         let mut enters = vec![Vec::new(); walk.frames.len()];
         for (id, edge) in walk.edges.iter().enumerate() {
@@ -56,32 +63,59 @@ impl<'a> Paths<'a> {
                     .for_each(|state| uses[state].push(id)),
             }
         }
-        paths.within = cheapest(
-            &uses,
+        let mut paths = Self {
+            walk,
+            uses: uses.into(),
+            enters: enters.into(),
+            popped: Vec::new(),
+            within: Vec::new(),
+            entries: Vec::new(),
+        };
+        paths.search(None);
+        paths.popped = paths.within.clone();
+        paths
+    }
+
+    /// The paths at whose end a symbol is absent, because no frame on the stack has loaded it.
+    pub(in crate::check) fn lacking(&self, symbol: SymbolId) -> Self {
+        let mut paths = self.clone();
+        paths.search(Some(symbol));
+        paths
+    }
+
+    fn search(&mut self, lacking: Option<SymbolId>) {
+        let walk = self.walk;
+        let loads =
+            |event: &Event| matches!(event, Event::Load(_, symbol) if Some(*symbol) == lacking);
+        self.within = cheapest(
+            &self.uses,
             walk.frames.iter().map(|frame| frame.entry),
             |id, best| {
                 let edge = &walk.edges[id];
-                let more = match edge.link {
-                    Link::Return(caller) => best[caller].0,
-                    _ => cost_of(&edge.events),
+                let [before, more] = match edge.link {
+                    Link::Return(caller) => [
+                        best[caller].0,
+                        self.popped.get(edge.from).unwrap_or(&best[edge.from]).0,
+                    ],
+                    _ if edge.events.iter().any(loads) => [UNREACHED; 2],
+                    _ => [best[edge.from].0, cost_of(&edge.events)],
                 };
-                (edge.to, best[edge.from].0.saturating_add(more))
+                (edge.to, before.saturating_add(more))
             },
         );
-        paths.entries = cheapest(&enters, [0], |id, best| {
+        self.entries = cheapest(&self.enters, [0], |id, best| {
             let edge = &walk.edges[id];
             let before = best[walk.states[edge.from].frame]
                 .0
-                .saturating_add(paths.within[edge.from].0);
+                .saturating_add(self.within[edge.from].0);
             (
                 walk.states[edge.to].frame,
                 before.saturating_add(cost_of(&edge.events)),
             )
         });
-        paths
     }
 
-    /// The cost from dialling; `None` for a state that later facts have left behind.
+    /// The cost from dialling; `None` if no path leads there, as to a state that later facts left behind.
     pub(in crate::check) fn cost(&self, state: usize) -> Option<Cost> {
         let cost = self.entries[self.walk.states[state].frame]
             .0
@@ -95,7 +129,11 @@ impl<'a> Paths<'a> {
         // The path is read backwards, so a return comes before its call.
         let mut callers = Vec::new();
         while events.len() < MAX_EVENTS {
-            let step = self.within[state].1;
+            let step = if callers.is_empty() {
+                self.within[state].1
+            } else {
+                self.popped[state].1
+            };
             if step.is_none()
                 && let Some(caller) = callers.pop()
             {
@@ -122,8 +160,8 @@ impl<'a> Paths<'a> {
 fn cheapest(
     edges: &[Vec<usize>],
     sources: impl IntoIterator<Item = usize>,
-    follow: impl Fn(usize, &[(Cost, Option<usize>)]) -> (usize, Cost),
-) -> Vec<(Cost, Option<usize>)> {
+    follow: impl Fn(usize, &[Best]) -> (usize, Cost),
+) -> Vec<Best> {
     let mut best = vec![(UNREACHED, None); edges.len()];
     let mut heap = BinaryHeap::new();
     for source in sources {

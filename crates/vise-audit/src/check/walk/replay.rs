@@ -8,7 +8,7 @@ use super::{Event, Facts, Variable};
 use crate::check::model::Model;
 
 /// What must hold at the end of a path for a finding to arise.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(in crate::check) enum Need {
     Absent(SymbolId),
     /// The symbol has a value of this declared size.

@@ -9,9 +9,6 @@ use vise_vm::{Destination, MAX_INPUT_BYTES, Op, Program, SelectorId};
 use super::{Control, Event, Facts, Input, Phase, Sight};
 use crate::check::model::Model;
 
-/// The most nodes whose code may be pending at once. Past it, the queue is taken to grow without bound.
-pub(in crate::check) const MAX_PENDING: usize = 12;
-
 /// Hears where a run can lead.
 pub(super) trait Outcomes {
     fn reach(&mut self, run: Run<'_>);
@@ -92,7 +89,7 @@ impl Run<'_> {
         None
     }
 
-    fn advance(&mut self) -> Option<Position> {
+    pub(super) fn advance(&mut self) -> Option<Position> {
         let at = self.control.pending.first()?;
         let length = self.model.program.ops(at.node).map_or(0, <[Op]>::len);
         self.control.pending.advance(1, length);
@@ -123,7 +120,7 @@ impl Run<'_> {
     }
 
     /// Goes on past the fault, so that one mistake does not hide the next.
-    fn expose(&mut self, at: Position, symbol: SymbolId, out: &mut impl Outcomes) {
+    pub(super) fn expose(&mut self, at: Position, symbol: SymbolId, out: &mut impl Outcomes) {
         if self.facts.may_be_absent(self.model, symbol) {
             out.see(self, Some(at), Sight::NotLoaded(symbol));
         }
@@ -199,252 +196,6 @@ impl Run<'_> {
             run.go(Some(at), to, out);
         }
         selector.is_some()
-    }
-
-    fn load(
-        &mut self,
-        at: Position,
-        symbol: SymbolId,
-        size: u32,
-        is_after_back: bool,
-        out: &mut impl Outcomes,
-    ) -> bool {
-        let model = self.model;
-        if !self.facts.may_be_absent(model, symbol) {
-            return true;
-        }
-        let may_be_visible = self.facts.loads(model, symbol).next().is_some();
-        out.see(
-            self,
-            Some(at),
-            Sight::Call {
-                symbol,
-                size,
-                is_load: true,
-                is_after_back,
-            },
-        );
-        let may_answer = self.call(Some(at), symbol, size, true, out);
-        self.facts.set_value(model.symbol(symbol).absent_bit, false);
-        if may_answer {
-            self.facts.set_value(model.load_bits[&at], true);
-            if let Some(slot) = model.symbol(symbol).stale {
-                self.facts.clear(slot, !may_be_visible);
-            }
-            self.control
-                .closing
-                .retain(|other| may_be_visible && *other != at);
-            self.control.closing.push(at);
-        }
-        may_answer || may_be_visible
-    }
-
-    fn reload(
-        &mut self,
-        at: Position,
-        symbol: SymbolId,
-        is_after_back: bool,
-        out: &mut impl Outcomes,
-    ) -> bool {
-        self.expose(at, symbol, out);
-        let sizes = || self.facts.loads(self.model, symbol).map(|load| load.1);
-        let Some(widest) = sizes().max_by_key(|size| size.wrapping_sub(1)) else {
-            return true;
-        };
-        let narrowest = sizes()
-            .min_by_key(|size| size.wrapping_sub(1))
-            .unwrap_or(widest);
-        out.see(
-            self,
-            Some(at),
-            Sight::Call {
-                symbol,
-                size: widest,
-                is_load: false,
-                is_after_back,
-            },
-        );
-        if self.model.outcomes(symbol, narrowest).1 && !self.model.outcomes(symbol, widest).1 {
-            self.clone().fail(symbol, false, false, out);
-        }
-        if let Some(slot) = self.model.symbol(symbol).stale {
-            self.facts.clear(slot, true);
-        }
-        self.call(Some(at), symbol, widest, false, out)
-    }
-
-    /// Follows the failure, and says whether the call can be answered.
-    fn call(
-        &mut self,
-        at: Option<Position>,
-        symbol: SymbolId,
-        size: u32,
-        is_load: bool,
-        out: &mut impl Outcomes,
-    ) -> bool {
-        let (may_answer, may_fail) = self.model.outcomes(symbol, size);
-        if at.is_none() {
-            out.see(
-                self,
-                None,
-                Sight::Call {
-                    symbol,
-                    size,
-                    is_load,
-                    is_after_back: false,
-                },
-            );
-        }
-        if may_fail {
-            self.clone().fail(symbol, is_load, !may_answer, out);
-        }
-        if may_answer {
-            self.facts.write(&self.model.symbol(symbol).writes);
-            self.events.push(
-                at.filter(|_| is_load)
-                    .map_or(Event::Call(at, symbol), |at| Event::Load(at, symbol)),
-            );
-        }
-        may_answer
-    }
-
-    /// Without `_catch`, the error line alone ends the dialog, and that always fits.
-    fn fail(mut self, symbol: SymbolId, is_load: bool, is_certain: bool, out: &mut impl Outcomes) {
-        let Some(catch) = self.usable_catch() else {
-            return out.see(&self, None, Sight::End);
-        };
-        if is_load {
-            self.facts.assume_absent(self.model, symbol);
-        }
-        self.events.push(Event::Failure {
-            symbol,
-            is_load,
-            is_certain,
-        });
-        (self.control.has_failed, self.control.has_notice) = (true, true);
-        self.drop_pending();
-        self.go(None, Destination::Node(catch), out);
-    }
-
-    fn run_out(mut self, out: &mut impl Outcomes) {
-        if !self.control.has_compared {
-            let length = self.model.program.ops(self.node).map_or(0, <[Op]>::len) as u32;
-            let last = length.checked_sub(1).map(|index| Position {
-                node: self.node,
-                index,
-            });
-            return self.show(last, out);
-        }
-        self.events.push(Event::Invalid);
-        self.control.has_notice = true;
-        if let Some(catch) = self.usable_catch() {
-            self.go(None, Destination::Node(catch), out);
-        } else if let Some(screen) = self.control.last_screen.take() {
-            self.control = Control {
-                has_notice: true,
-                ..Control::clone(&screen)
-            };
-            out.reach(self);
-        } else {
-            out.see(&self, None, Sight::End);
-        }
-    }
-
-    fn show(mut self, at: Option<Position>, out: &mut impl Outcomes) {
-        let Control {
-            pending,
-            view,
-            maps,
-            mut closing,
-            has_notice,
-            ..
-        } = self.control;
-        closing.retain(|_| pending.first().is_none());
-        // The error line only matters to a screen that may be empty without it.
-        let has_notice = has_notice && view.menu().is_empty();
-        self.control = Control {
-            phase: Phase::Shown(at),
-            pending,
-            view,
-            maps,
-            closing,
-            has_notice,
-            ..Control::default()
-        };
-        out.reach(self);
-    }
-
-    fn go(mut self, at: Option<Position>, destination: Destination, out: &mut impl Outcomes) {
-        let program = self.model.program;
-        self.events.extend(at.map(Event::Move));
-        while self.control.input == Input::Matched
-            && matches!(
-                self.control
-                    .pending
-                    .first()
-                    .and_then(|next| program.op(next)),
-                Some(Op::InCmp(..))
-            )
-        {
-            self.advance();
-        }
-        let phase = match destination {
-            Destination::Node(node) if program.ops(node).is_none() => {
-                return out.see(&self, at, Sight::MissingNode(node));
-            }
-            Destination::Up if self.is_top => return out.see(&self, at, Sight::UpFromTop),
-            _ if self.control.pending.iter().count() >= MAX_PENDING => {
-                return out.see(&self, at, Sight::TooMuchPending);
-            }
-            Destination::Node(node) => Phase::Entering(node),
-            Destination::Up => Phase::Leaving,
-            Destination::Top if !self.is_top => Phase::Unwinding,
-            _ => Phase::Running,
-        };
-        let Control {
-            pending,
-            input,
-            has_notice,
-            has_failed,
-            is_after_back,
-            ..
-        } = self.control;
-        self.control = Control {
-            phase,
-            pending,
-            input,
-            has_notice,
-            has_failed,
-            is_after_back,
-            ..Control::default()
-        };
-        if phase == Phase::Running {
-            self.control = self.control.resumed(program, self.node);
-        }
-        out.reach(self);
-    }
-
-    fn drop_pending(&mut self) {
-        self.control.pending.clear();
-        self.control.is_after_back = false;
-    }
-
-    fn usable_catch(&self) -> Option<NodeId> {
-        self.model
-            .program
-            .catch()
-            .filter(|catch| *catch != self.node)
-    }
-}
-
-impl Control {
-    /// Ends a move by appending the code of the node that is now current.
-    pub(super) fn resumed(mut self, program: &Program, node: NodeId) -> Self {
-        self.phase = Phase::Running;
-        if program.ops(node).is_some_and(|ops| !ops.is_empty()) {
-            self.pending.push(Position { node, index: 0 });
-        }
-        self
     }
 }
 

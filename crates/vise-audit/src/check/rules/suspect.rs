@@ -1,0 +1,160 @@
+use vise_engine::{Language, Position, Source};
+
+use crate::check::model::Model;
+use crate::check::walk::{Event, Need, Paths, Sighting, Variable, Witness, cost_of};
+use crate::check::{Code, Finding};
+
+/// A finding that may rest on paths that the walk joined.
+#[derive(Clone)]
+pub(in crate::check) struct Suspect {
+    pub(in crate::check) finding: Finding,
+    /// The instruction at which a comment can change the level.
+    pub(in crate::check) position: Option<Position>,
+    /// The variables that must be kept apart to know whether it is real.
+    pub(in crate::check) doubts: Vec<Variable>,
+    /// Tells it from others of its code, place and language.
+    subject: String,
+    /// For a loop, every move that may be part of it.
+    pub(super) moves: Vec<Position>,
+    /// The ways to it, each a state and what happens from there.
+    pub(super) routes: Vec<(usize, Vec<Event>)>,
+    pub(super) needs: Vec<Need>,
+    /// Whether a finer walk would find it at the same place, so that its absence there means something.
+    is_stable: bool,
+}
+
+pub(super) type Key = (Code, Option<Position>, Option<Language>, String);
+
+impl Suspect {
+    pub(super) fn new(code: Code, message: String) -> Self {
+        Self {
+            finding: Finding::new(code, message),
+            position: None,
+            doubts: Vec::new(),
+            subject: String::new(),
+            moves: Vec::new(),
+            routes: Vec::new(),
+            needs: Vec::new(),
+            is_stable: true,
+        }
+    }
+
+    pub(super) fn at(self, position: impl Into<Option<Position>>) -> Self {
+        Self {
+            position: position.into(),
+            ..self
+        }
+    }
+
+    /// Places it in a text, at a line of that text.
+    pub(super) fn in_text(mut self, source: &Source, line: u32) -> Self {
+        if source.file.is_some() {
+            self.finding.file.clone_from(&source.file);
+            self.finding.line = Some(source.line.saturating_add(line.saturating_sub(1)));
+        }
+        self
+    }
+
+    pub(super) fn language(mut self, language: Option<Language>) -> Self {
+        self.finding.language = language;
+        self
+    }
+
+    pub(super) fn about(self, subject: &str) -> Self {
+        Self {
+            subject: subject.to_owned(),
+            ..self
+        }
+    }
+
+    pub(super) fn via(self, state: usize, events: &[Event]) -> Self {
+        Self {
+            routes: vec![(state, events.to_vec())],
+            ..self
+        }
+    }
+
+    pub(super) fn seen(self, sighting: &Sighting) -> Self {
+        self.at(sighting.position)
+            .via(sighting.state, &sighting.events)
+    }
+
+    pub(super) fn needing(self, needs: impl IntoIterator<Item = Need>) -> Self {
+        Self {
+            needs: needs.into_iter().collect(),
+            ..self
+        }
+    }
+
+    /// Adds inputs that follow those of the path.
+    pub(super) fn then_typing(mut self, inputs: Vec<String>) -> Self {
+        self.finding.inputs = inputs;
+        self
+    }
+
+    pub(super) fn unstable(self) -> Self {
+        Self {
+            is_stable: false,
+            ..self
+        }
+    }
+
+    pub(super) fn key(&self) -> Key {
+        (
+            self.finding.code,
+            self.position,
+            self.finding.language,
+            self.subject.clone(),
+        )
+    }
+
+    /// Whether this, from a finer walk, is what `other` stood for.
+    pub(in crate::check) fn is_like(&self, other: &Self) -> bool {
+        self.moves.iter().any(|at| other.moves.contains(at))
+            || self.position == other.position && self.key() == other.key()
+    }
+
+    /// Gives it the inputs of its cheapest path.
+    pub(super) fn witnessed(mut self, model: &Model<'_>, paths: &Paths<'_>) -> Self {
+        let follow = |paths: &Paths<'_>| {
+            let costs = self.routes.iter().filter_map(|route| {
+                Some((
+                    paths.cost(route.0)?.saturating_add(cost_of(&route.1)),
+                    route,
+                ))
+            });
+            let (_, (state, more)) = costs.min_by_key(|(cost, _)| *cost)?;
+            Some(Witness::of(
+                model,
+                &[&paths.events(*state)[..], more].concat(),
+                &self.needs,
+            ))
+        };
+        let Some(mut witness) = follow(paths) else {
+            return self;
+        };
+        // The commonest doubt has a cheaper cure than another walk.
+        if let [Need::Absent(symbol)] = self.needs[..]
+            && witness.doubts.contains(&Variable::Symbol(symbol))
+            && let Some(real) =
+                follow(&paths.lacking(symbol)).filter(|other| other.doubts.is_empty())
+        {
+            witness = real;
+        }
+        let Witness {
+            inputs,
+            flags,
+            failing,
+            doubts,
+        } = witness;
+        self.finding = Finding {
+            inputs: [inputs, self.finding.inputs].concat(),
+            flags,
+            failing,
+            ..self.finding
+        };
+        self.doubts = if self.is_stable { doubts } else { Vec::new() };
+        self.routes = Vec::new();
+        self
+    }
+}

@@ -1,0 +1,135 @@
+//! Calls of handlers, each of which may be answered or fail.
+
+use vise_engine::Position;
+use vise_state::SymbolId;
+use vise_vm::Destination;
+
+use super::run::{Outcomes, Run};
+use super::{Event, Sight};
+
+impl Run<'_> {
+    pub(super) fn load(
+        &mut self,
+        at: Position,
+        symbol: SymbolId,
+        size: u32,
+        is_after_back: bool,
+        out: &mut impl Outcomes,
+    ) -> bool {
+        let model = self.model;
+        if !self.facts.may_be_absent(model, symbol) {
+            return true;
+        }
+        let may_be_visible = self.facts.loads(model, symbol).next().is_some();
+        out.see(
+            self,
+            Some(at),
+            Sight::Call {
+                symbol,
+                size,
+                is_load: true,
+                is_after_back,
+            },
+        );
+        let may_answer = self.call(Some(at), symbol, size, true, out);
+        self.facts.set_value(model.symbol(symbol).absent_bit, false);
+        if may_answer {
+            self.facts.set_value(model.load_bits[&at], true);
+            if let Some(slot) = model.symbol(symbol).stale {
+                self.facts.clear(slot, !may_be_visible);
+            }
+            self.control
+                .closing
+                .retain(|other| may_be_visible && *other != at);
+            self.control.closing.push(at);
+        }
+        may_answer || may_be_visible
+    }
+
+    pub(super) fn reload(
+        &mut self,
+        at: Position,
+        symbol: SymbolId,
+        is_after_back: bool,
+        out: &mut impl Outcomes,
+    ) -> bool {
+        self.expose(at, symbol, out);
+        let sizes = || self.facts.loads(self.model, symbol).map(|load| load.1);
+        let Some(widest) = sizes().max_by_key(|size| size.wrapping_sub(1)) else {
+            return true;
+        };
+        let narrowest = sizes()
+            .min_by_key(|size| size.wrapping_sub(1))
+            .unwrap_or(widest);
+        out.see(
+            self,
+            Some(at),
+            Sight::Call {
+                symbol,
+                size: widest,
+                is_load: false,
+                is_after_back,
+            },
+        );
+        if self.model.outcomes(symbol, narrowest).1 && !self.model.outcomes(symbol, widest).1 {
+            self.clone().fail(symbol, false, false, out);
+        }
+        if let Some(slot) = self.model.symbol(symbol).stale {
+            self.facts.clear(slot, true);
+        }
+        self.call(Some(at), symbol, widest, false, out)
+    }
+
+    /// Follows the failure, and says whether the call can be answered.
+    pub(super) fn call(
+        &mut self,
+        at: Option<Position>,
+        symbol: SymbolId,
+        size: u32,
+        is_load: bool,
+        out: &mut impl Outcomes,
+    ) -> bool {
+        let (may_answer, may_fail) = self.model.outcomes(symbol, size);
+        if at.is_none() {
+            out.see(
+                self,
+                None,
+                Sight::Call {
+                    symbol,
+                    size,
+                    is_load,
+                    is_after_back: false,
+                },
+            );
+        }
+        if may_fail {
+            self.clone().fail(symbol, is_load, !may_answer, out);
+        }
+        if may_answer {
+            self.facts.write(&self.model.symbol(symbol).writes);
+            self.events.push(
+                at.filter(|_| is_load)
+                    .map_or(Event::Call(at, symbol), |at| Event::Load(at, symbol)),
+            );
+        }
+        may_answer
+    }
+
+    /// Without `_catch`, the error line alone ends the dialog, and that always fits.
+    fn fail(mut self, symbol: SymbolId, is_load: bool, is_certain: bool, out: &mut impl Outcomes) {
+        let Some(catch) = self.usable_catch() else {
+            return out.see(&self, None, Sight::End);
+        };
+        if is_load {
+            self.facts.assume_absent(self.model, symbol);
+        }
+        self.events.push(Event::Failure {
+            symbol,
+            is_load,
+            is_certain,
+        });
+        (self.control.has_failed, self.control.has_notice) = (true, true);
+        self.drop_pending();
+        self.go(None, Destination::Node(catch), out);
+    }
+}

@@ -1,0 +1,139 @@
+//! How a run ends: with a move or a screen.
+
+use vise_engine::Position;
+use vise_state::NodeId;
+use vise_vm::{Destination, Op, Program};
+
+use super::run::{Outcomes, Run};
+use super::{Control, Event, Input, Phase, Sight};
+
+/// The most nodes whose code may be pending at once. Past it, the queue is taken to grow without bound.
+pub(in crate::check) const MAX_PENDING: usize = 12;
+
+impl Run<'_> {
+    pub(super) fn run_out(mut self, out: &mut impl Outcomes) {
+        if !self.control.has_compared {
+            let length = self.model.program.ops(self.node).map_or(0, <[Op]>::len) as u32;
+            let last = length.checked_sub(1).map(|index| Position {
+                node: self.node,
+                index,
+            });
+            return self.show(last, out);
+        }
+        self.events.push(Event::Invalid);
+        self.control.has_notice = true;
+        if let Some(catch) = self.usable_catch() {
+            self.go(None, Destination::Node(catch), out);
+        } else if let Some(screen) = self.control.last_screen.take() {
+            self.control = Control {
+                has_notice: true,
+                ..Control::clone(&screen)
+            };
+            out.reach(self);
+        } else {
+            out.see(&self, None, Sight::End);
+        }
+    }
+
+    pub(super) fn show(mut self, at: Option<Position>, out: &mut impl Outcomes) {
+        let Control {
+            pending,
+            view,
+            maps,
+            mut closing,
+            has_notice,
+            ..
+        } = self.control;
+        closing.retain(|_| pending.first().is_none());
+        // The error line only matters to a screen that may be empty without it.
+        let has_notice = has_notice && view.menu().is_empty();
+        self.control = Control {
+            phase: Phase::Shown(at),
+            pending,
+            view,
+            maps,
+            closing,
+            has_notice,
+            ..Control::default()
+        };
+        out.reach(self);
+    }
+
+    pub(super) fn go(
+        mut self,
+        at: Option<Position>,
+        destination: Destination,
+        out: &mut impl Outcomes,
+    ) {
+        let program = self.model.program;
+        self.events.extend(at.map(Event::Move));
+        while self.control.input == Input::Matched
+            && matches!(
+                self.control
+                    .pending
+                    .first()
+                    .and_then(|next| program.op(next)),
+                Some(Op::InCmp(..))
+            )
+        {
+            self.advance();
+        }
+        let phase = match destination {
+            Destination::Node(node) if program.ops(node).is_none() => {
+                return out.see(&self, at, Sight::MissingNode(node));
+            }
+            Destination::Up if self.is_top => return out.see(&self, at, Sight::UpFromTop),
+            _ if self.control.pending.iter().count() >= MAX_PENDING => {
+                return out.see(&self, at, Sight::TooMuchPending);
+            }
+            Destination::Node(node) => Phase::Entering(node),
+            Destination::Up => Phase::Leaving,
+            Destination::Top if !self.is_top => Phase::Unwinding,
+            _ => Phase::Running,
+        };
+        let Control {
+            pending,
+            input,
+            has_notice,
+            has_failed,
+            is_after_back,
+            ..
+        } = self.control;
+        self.control = Control {
+            phase,
+            pending,
+            input,
+            has_notice,
+            has_failed,
+            is_after_back,
+            ..Control::default()
+        };
+        if phase == Phase::Running {
+            self.control = self.control.resumed(program, self.node);
+        }
+        out.reach(self);
+    }
+
+    pub(super) fn drop_pending(&mut self) {
+        self.control.pending.clear();
+        self.control.is_after_back = false;
+    }
+
+    pub(super) fn usable_catch(&self) -> Option<NodeId> {
+        self.model
+            .program
+            .catch()
+            .filter(|catch| *catch != self.node)
+    }
+}
+
+impl Control {
+    /// Ends a move by appending the code of the node that is now current.
+    pub(super) fn resumed(mut self, program: &Program, node: NodeId) -> Self {
+        self.phase = Phase::Running;
+        if program.ops(node).is_some_and(|ops| !ops.is_empty()) {
+            self.pending.push(Position { node, index: 0 });
+        }
+        self
+    }
+}

@@ -1,0 +1,140 @@
+//! Formats, options and exit statuses of `vise check` and `vise graph`.
+
+use std::fs;
+
+use serde_json::json;
+
+use crate::{folder, repository, vise};
+
+#[test]
+fn every_fixture_passes() {
+    let fixtures: Vec<_> = fs::read_dir(repository().join("fixtures"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    let applications: Vec<_> = fixtures
+        .iter()
+        .filter(|path| path.join("root.vis").exists())
+        .collect();
+    assert!(applications.len() >= 5);
+    for application in applications {
+        let outcome = vise(application, "check");
+        assert_eq!(
+            outcome.status,
+            0,
+            "{}: {}{}",
+            application.display(),
+            outcome.stdout,
+            outcome.stderr
+        );
+    }
+}
+
+#[test]
+fn json_is_one_array_of_findings() {
+    let app = folder([
+        ("root.vis", "DOWN a 1 go"),
+        ("a.vis", "HALT"),
+        ("a.hbs", "Thanks"),
+        ("a_swa.hbs", "Asante sana"),
+    ]);
+    assert_eq!(vise(&app, "check --format json").stdout, "[]\n");
+    let outcome = vise(&app, "check --format json --size 10 --report");
+    let message = "the screen of `a`, with the template `a_swa.hbs`, takes 11 of 10 bytes, 1 too many: template 11; \
+                   shorten a text, or page the menu with `MSINK`";
+    let finding = json!({
+        "code": "overflow", "severity": "error", "file": "a.vis", "line": 1, "message": message,
+        "language": "swa", "inputs": ["1"], "flags": [], "failing": [], "node": "a",
+    });
+    assert_eq!((outcome.json(), outcome.status), (json!([finding]), 1));
+    assert!(
+        outcome.stderr.contains("11 of 10 bytes    -1"),
+        "{}",
+        outcome.stderr
+    );
+}
+
+#[test]
+fn json_stays_an_array_when_nothing_can_be_proved() {
+    let cases = [
+        ("root.vis", "HALT\nJUMP away", "load", 2),
+        (
+            "vise.toml",
+            "[check.levels]\norphan-lod = \"allow\"",
+            "load",
+            2,
+        ),
+        ("handlers.lua", "return {", "load", 1),
+        ("vise.toml", "[check]\nbudget = 1", "unproved", 1),
+    ];
+    for (file, text, code, line) in cases {
+        let outcome = vise(
+            folder([("root.vis", "DOWN . 1 again"), (file, text)]),
+            "check --format json",
+        );
+        let first = &outcome.json()[0];
+        assert_eq!(
+            (&first["code"], &first["line"], outcome.status),
+            (&json!(code), &json!(line), 1),
+            "{text}"
+        );
+    }
+    assert_eq!(
+        vise(repository(), "check no-such-folder --format json").json()[0]["code"],
+        "load"
+    );
+}
+
+#[test]
+fn a_host_program_can_give_the_handlers() {
+    let app = folder([("root.vis", "LOAD balance 9\nHALT")]);
+    assert_eq!(
+        [
+            vise(&app, "check").status,
+            vise(&app, "check --host-handlers").status
+        ],
+        [1, 0]
+    );
+}
+
+#[test]
+fn the_gsm_unit_states_its_assumption() {
+    let app = folder([("root.vis", "HALT"), ("root.hbs", "ééé")]);
+    assert_eq!(vise(&app, "check --size 3").status, 1);
+    let outcome = vise(&app, "check --size 3 --unit gsm");
+    assert!(
+        outcome.status == 0 && outcome.stdout.contains("one septet a byte"),
+        "{}",
+        outcome.stdout
+    );
+}
+
+#[test]
+fn an_applications_text_cannot_drive_the_terminal() {
+    let app = folder([("root.vis", "HALT"), ("root.hbs", "\x1b[2J\u{9b}{{name}}")]);
+    for format in ["text", "json"] {
+        let printed = vise(&app, &format!("check --unit gsm --format {format}")).stdout;
+        assert!(
+            printed.contains("U+001B") && !printed.contains(['\x1b', '\u{9b}']),
+            "{printed:?}"
+        );
+    }
+}
+
+#[test]
+fn the_graph_comes_in_three_formats() {
+    let wallet = repository().join("fixtures/wallet");
+    assert!(vise(&wallet, "graph").stdout.starts_with("flowchart LR\n"));
+    assert!(
+        vise(&wallet, "graph --format dot")
+            .stdout
+            .contains(r#""root" -> "locked" [label="if locked"]"#)
+    );
+    let graph = vise(&wallet, "graph --format json").json();
+    let edges = graph["edges"].as_array().unwrap();
+    assert!(
+        edges
+            .iter()
+            .any(|edge| edge["from"] == "root" && edge["to"] == "send" && edge["selector"] == "2")
+    );
+}
