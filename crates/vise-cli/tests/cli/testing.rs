@@ -1,0 +1,104 @@
+use crate::{NOTES, Scratch, repository};
+
+#[test]
+fn every_fixture_passes_check_and_test() {
+    let scratch = Scratch::with_fixtures();
+    let folders = std::fs::read_dir(repository().join("fixtures"))
+        .unwrap()
+        .map(|entry| entry.unwrap());
+    let names: Vec<_> = folders
+        .filter(|entry| entry.path().is_dir())
+        .map(|entry| entry.file_name())
+        .collect();
+    assert!(names.len() >= 5);
+    for name in names {
+        let checked = scratch.ok(
+            &format!("vise check fixtures/{} --format json", name.display()),
+            "",
+        );
+        assert_eq!(checked.trim(), "[]", "{name:?}");
+        let report = scratch.ok(
+            &format!(
+                "vise test fixtures/{} --explore --subscribers 7",
+                name.display()
+            ),
+            "",
+        );
+        let (transcripts, _) = report.split_once("generated dialogs").unwrap();
+        assert!(
+            transcripts.contains(" 0 failed") && !transcripts.contains("not "),
+            "{name:?}: {report}"
+        );
+    }
+}
+
+#[test]
+fn a_recording_passes_until_the_application_changes() {
+    let scratch = Scratch::new(&NOTES);
+    scratch.refuses("vise test", 1, "vise run --record");
+    scratch.ok("vise run --record tests/a.txt", "1\nhi\n");
+    assert!(
+        scratch
+            .ok("vise test", "")
+            .contains("2 of 3 choices\n  not chosen: note.vis:4: INCMP _ 0\n1 passed")
+    );
+
+    scratch.write("root.hbs", "Memo");
+    let outcome = scratch.sh("vise test", "");
+    assert!(
+        outcome.code == 1
+            && outcome
+                .out
+                .contains("  - | Notes\n  + | Memo\n    | 1:write\n"),
+        "{outcome:?}"
+    );
+    assert!(
+        scratch
+            .ok("vise test --update && vise test", "")
+            .contains("ok      tests/a.txt")
+    );
+    assert_eq!(
+        scratch.read("tests/a.txt"),
+        "dial\n| Memo\n| 1:write\n\n> 1\n| [1]\n\n> hi\n| [hi]\n"
+    );
+}
+
+#[test]
+fn transcripts_are_read_as_notepad_saves_them() {
+    let scratch = Scratch::new(&NOTES);
+    let text = "\u{feff}dial\r\n|\u{a0}Notes \r\n|\t1:write\r\n\r\n";
+    scratch.write(
+        "tests/more/A.TXT",
+        text.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<u8>>(),
+    );
+    scratch.write("tests/.#a.txt", "junk");
+    assert!(
+        scratch
+            .ok("vise test", "")
+            .ends_with("1 passed, 0 failed\n")
+    );
+}
+
+#[test]
+fn exploring_saves_a_transcript_that_fails_until_the_fault_is_mended() {
+    let scratch = Scratch::new(&[
+        ("root.vis", "DOWN a 1 a"),
+        ("a.vis", "UP 0 back\nINCMP gone 7"),
+    ]);
+    for _ in 0..2 {
+        let outcome = scratch.sh("vise test --explore --update --subscribers 5", "");
+        assert!(
+            outcome.code == 1 && outcome.out.contains("saved as tests/fault_a_1.txt"),
+            "{outcome:?}"
+        );
+    }
+    assert_eq!(scratch.sh("vise test", "").code, 1);
+    scratch.write("gone.vis", "HALT");
+    assert!(
+        scratch
+            .ok("vise test", "")
+            .ends_with("1 passed, 0 failed\n")
+    );
+}
