@@ -16,6 +16,15 @@ impl ApplicationBuilder {
             .iter_mut()
             .map(|(name, (instructions, _))| (name.clone(), std::mem::take(instructions)));
         let linked = Program::link(code, self.settings.vm_options());
+        if linked
+            .as_ref()
+            .is_ok_and(|program| self.menu_bytes(program) > Application::MAX_MENU_BYTES)
+        {
+            let limit = Application::MAX_MENU_BYTES;
+            self.problems.push(Problem::error(format!(
+                "the menu entries take over {limit} bytes in all; shorten the labels"
+            )));
+        }
         let program = match linked {
             Ok(program) if !self.problems.iter().any(|problem| problem.is_error) => program,
             failed => {
@@ -74,6 +83,28 @@ impl ApplicationBuilder {
             origin,
             templates,
         }
+    }
+
+    /// What the entries will take once each has its own copy of its label, or a little past the limit.
+    fn menu_bytes(&self, program: &Program) -> usize {
+        let mut bytes = 0;
+        for entry in program.entries() {
+            let fixed = size_of::<String>()
+                + program.selector(entry.selector).len()
+                + self.settings.separator.len();
+            let texts = self
+                .labels
+                .get(&entry.label)
+                .into_iter()
+                .flat_map(Localized::all);
+            bytes += fixed
+                + entry.label.len()
+                + texts.map(|source| fixed + source.text.len()).sum::<usize>();
+            if bytes > Application::MAX_MENU_BYTES {
+                break;
+            }
+        }
+        bytes
     }
 
     /// A menu entry as it is shown in each language.

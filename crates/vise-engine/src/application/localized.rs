@@ -26,6 +26,12 @@ impl<T> Localized<T> {
         }
     }
 
+    pub(super) fn all(&self) -> impl Iterator<Item = &T> {
+        self.plain
+            .iter()
+            .chain(self.translations.iter().map(|(_, thing)| thing))
+    }
+
     pub(super) fn languages(&self) -> impl Iterator<Item = Language> + '_ {
         self.translations.iter().map(|(language, _)| *language)
     }

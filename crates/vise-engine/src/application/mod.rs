@@ -63,6 +63,9 @@ struct CompiledTemplate {
 }
 
 impl Application {
+    /// The most that all menu entries may take, in all their languages.
+    pub const MAX_MENU_BYTES: usize = 64 * 1024 * 1024;
+
     /// Begins an application in memory.
     pub fn builder(settings: Settings) -> ApplicationBuilder {
         ApplicationBuilder::new(settings)

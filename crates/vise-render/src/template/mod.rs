@@ -69,6 +69,9 @@ impl Template {
     /// How deep blocks may nest, each `else if` counting as a level, and likewise parentheses.
     pub const MAX_NESTING: usize = 32;
 
+    /// The most tags in a template, which bounds how often it can repeat a value.
+    pub const MAX_TAGS: usize = 500;
+
     /// The template of a node that has none.
     pub const fn empty() -> Self {
         Self {

@@ -32,6 +32,7 @@ pub(super) fn restore(text: &str) -> String {
 struct Scanner<'a> {
     rest: &'a str,
     line: u32,
+    tags: usize,
     plain: String,
     operands: Operands,
     /// For each open block, its line and the depth inside it.
@@ -83,6 +84,13 @@ impl<'a> Scanner<'a> {
 
     /// Reads on from just after `{{`.
     fn read_tag(&mut self) -> Result<(), String> {
+        self.tags += 1;
+        if self.tags > Template::MAX_TAGS {
+            return Err(format!(
+                "a template may have {} tags; let a handler build the text",
+                Template::MAX_TAGS
+            ));
+        }
         if let Some(after) = self.rest.strip_prefix("{{raw}}}}") {
             self.rest = after;
             let text = self.read_until("{{{{/raw}}}}")?;
