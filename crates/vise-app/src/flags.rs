@@ -58,7 +58,7 @@ fn read_row(row: &str, may_be_header: bool) -> Result<Option<FlagDeclaration>, P
         .has_headers(false)
         .buffer_capacity(256);
     let record = reader
-        .from_reader(rest[1..].as_bytes())
+        .from_reader(&rest.as_bytes()[1..])
         .into_records()
         .next()
         .and_then(Result::ok)

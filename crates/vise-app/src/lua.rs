@@ -1,6 +1,6 @@
 //! The folder's Lua handlers.
 
-use vise_engine::{BuildError, Engine, Problem};
+use vise_engine::{BuildError, Engine, Problem, Source};
 use vise_lua::Scripts;
 
 use crate::Folder;
@@ -16,6 +16,15 @@ const MAX_DEPTH: usize = 4;
 const SKIPPED: [&str; 4] = ["tests", "locale", "target", "node_modules"];
 
 impl Folder {
+    /// `handlers.lua` and every script that it could `require`; none if there is no `handlers.lua`.
+    pub fn scripts(&self) -> Result<Vec<Source>, BuildError> {
+        let (files, mut scripts) = (self.files(), Vec::new());
+        if files.top.files.contains(ENTRY) {
+            add_scripts(&files, "", files.top, &mut scripts)?;
+        }
+        Ok(scripts)
+    }
+
     /// The application, with the handlers of `handlers.lua` if there is one.
     pub fn engine(&self) -> Result<Engine, BuildError> {
         self.engine_with(|scripts| scripts)
@@ -35,7 +44,8 @@ impl Folder {
         let scripts = Scripts::new()
             .constants(constants)
             .limits(self.section("lua")?);
-        let scripts = add_scripts(&files, "", files.top, scripts)?;
+        let add = |scripts: Scripts, source: Source| scripts.file(source.file.unwrap_or_default(), source.text);
+let scripts = self.scripts()?.into_iter().fold(scripts, add);
         let handlers = prepare(scripts).compile().map_err(|error| {
             let text = files
                 .source(error.file())
@@ -56,12 +66,9 @@ fn add_scripts(
     files: &Files<'_>,
     prefix: &str,
     listing: &Listing,
-    mut scripts: Scripts,
-) -> Result<Scripts, Problem> {
+    scripts: &mut Vec<Source>) -> Result<(), Problem> {
     for name in listing.files.iter().filter(|name| name.ends_with(".lua")) {
-        let path = format!("{prefix}{name}");
-        let text = files.source(&path)?.text;
-        scripts = scripts.file(path, text);
+        scripts.push(files.source(&format!("{prefix}{name}"))?);
     }
     let may_descend = prefix.matches('/').count() < MAX_DEPTH;
     for name in listing
@@ -72,8 +79,8 @@ fn add_scripts(
         let path = format!("{prefix}{name}");
         // A folder that cannot be read, or lies outside, has no modules; `require` says so if one is wanted.
         if let Ok(inner) = files.list(&path) {
-            scripts = add_scripts(files, &format!("{path}/"), &inner, scripts)?;
+            add_scripts(files, &format!("{path}/"), &inner, scripts)?;
         }
     }
-    Ok(scripts)
+    Ok(())
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 use vise_audit::transcript::DEFAULT_SUBSCRIBER;
 use vise_engine::{Engine, Fault, Observer, Screen, Session};
-use vise_state::PhoneCall;
 use vise_state::store::{LeaseStore, Revision};
+use vise_state::{LastReply, PhoneCall};
 
 use crate::spec::{self, Missing};
 use crate::store;
@@ -51,10 +51,7 @@ impl<'a> Subscriber<'a> {
             .as_ref()
             .is_some_and(|call| call.id.starts_with(CALL_PREFIX));
         if needs_call {
-            session.call = Some(Box::new(PhoneCall::new(format!(
-                "{CALL_PREFIX}{:x}",
-                Revision::random().0
-            ))));
+            take_over_call(&mut session, CALL_PREFIX);
         }
         if let Some(file) = &args.spec {
             spec::apply(file, engine, &mut session, Missing::CallHandler)?;
@@ -98,4 +95,13 @@ impl<'a> Subscriber<'a> {
     pub(crate) fn save(&mut self) -> Result<()> {
         Ok(self.engine.save(&*self.store, &mut self.session)?)
     }
+}
+
+/// Closes any call that a gateway has open, so that its next input is not applied to a screen that
+/// it never saw, and gives the dialog a new id for idempotency keys.
+pub(crate) fn take_over_call<'s>(session: &'s mut Session, prefix: &str) -> &'s mut PhoneCall {
+    let call = session.call.get_or_insert_default();
+    call.id = format!("{prefix}{:x}", Revision::random().0);
+    (call.reply, call.quote, call.at_first_screen) = (LastReply::HungUp, None, false);
+    call
 }

@@ -8,6 +8,7 @@ mod debug;
 mod dev;
 mod disasm;
 mod graph;
+mod i18n;
 mod new;
 mod run;
 #[cfg(feature = "server")]
@@ -30,6 +31,7 @@ pub(crate) enum Command {
     #[cfg(feature = "server")]
     Serve(serve::Args),
     Session(session::Args),
+    I18n(i18n::Args),
     Asm(asm::Args),
     Disasm(disasm::Args),
     Completions(completions::Args),
@@ -49,6 +51,7 @@ impl Command {
             Self::Test(args) => test::run(args),
             Self::Debug(args) => debug::run(args),
             Self::Session(args) => session::run(args),
+            Self::I18n(args) => i18n::run(args),
             Self::Asm(args) => asm::run(args),
             Self::Disasm(args) => disasm::run(args),
             Self::Completions(args) => completions::run(args),

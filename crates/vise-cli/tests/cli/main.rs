@@ -10,9 +10,12 @@ mod assembling;
 mod conformance;
 mod debugging;
 mod docs;
+mod formats;
+mod limits;
 mod running;
 mod sessions;
 mod testing;
+mod translating;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::backend::Backend;
 use crate::client::{FAULT, Sent, dial, form, get};
-use crate::process::{App, Running, wait_until};
+use crate::process::{App, Running, vise, wait_until};
 
 fn refusal(command: &mut Command) -> String {
     let output = command.output().unwrap();
@@ -176,4 +176,41 @@ fn it_takes_the_size_and_language_options() {
     app.write("root.hbs", "More than twenty bytes: {{count}}");
     let server = app.serve(&["--size", "20", "--unit", "gsm", "--language", "sw"]);
     assert_eq!(dial(server.address, 1, 1, ""), "END Samahani sana,");
+}
+
+#[test]
+fn a_call_is_not_replayed_after_an_operator_has_touched_its_session() {
+    let backend = Backend::new(Duration::ZERO);
+    let app = App::payment(backend.address);
+    app.write(
+        "spec.toml",
+        "path = ['root']\nvalues = { greet = 'Rescued' }",
+    );
+    let server = app.serve(&[]);
+    for subscriber in 1..=3 {
+        assert_eq!(
+            dial(server.address, subscriber, 1, "50"),
+            "CON amount. PIN?"
+        );
+    }
+    drop(server);
+    for command in [
+        "session reset +254700000001",
+        "session create +254700000002 --spec spec.toml --replace",
+        "run --persist --session-id +254700000003",
+    ] {
+        let output = vise()
+            .current_dir(&app.0)
+            .args(command.split(' '))
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{output:?}");
+    }
+
+    let server = app.serve(&["--resume", "10m"]);
+    let screens = [1, 2, 3].map(|subscriber| dial(server.address, subscriber, 1, "50*4321"));
+    assert_eq!(screens, ["CON greet. Amount?", FAULT, FAULT]);
+    assert!(!backend.seen("symbol").contains(&"pay".to_owned()));
+    assert!(dial(server.address, 2, 2, "").starts_with("CON Go on"));
+    assert_eq!(dial(server.address, 2, 2, "1"), "CON Rescued. Amount?");
 }

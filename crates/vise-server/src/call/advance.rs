@@ -76,7 +76,7 @@ impl<'r> Step<'_, 'r> {
         let (application, request) = (self.engine.application(), self.request);
         match verdict {
             Verdict::Open => {
-                // Where a tool has dropped the notes, the text may be that of a call in progress,
+                // Where a session has no notes, the text may be that of a call in progress,
                 // whose inputs have all been applied once.
                 let is_forgotten = self.session.call.is_none() && self.session.turns > 0;
                 let may_be_replay = is_forgotten && request.kind == Kind::Cumulative;

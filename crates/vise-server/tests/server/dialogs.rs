@@ -88,6 +88,18 @@ async fn a_call_whose_dialog_an_operator_ends_is_not_played_again() {
 }
 
 #[tokio::test]
+async fn a_call_is_not_replayed_on_a_session_that_has_no_notes() {
+    let rig = Rig::new("");
+    rig.walk("a", &["1", "a"]).await;
+    let mut session = rig.session();
+    session.call = None;
+    let record = Record::without_dialog(&session).encode().unwrap();
+    rig.store.save(NUMBER, session.revision, record).unwrap();
+    assert_eq!(rig.dial("a", "1*a*b").await, con(HOME));
+    assert_eq!(rig.called(), ["first(a)"]);
+}
+
+#[tokio::test]
 async fn shortcuts_can_be_turned_off() {
     let rig = Rig::new("shortcuts = false");
     assert_eq!(rig.dial("a", "1*a").await, con(HOME));

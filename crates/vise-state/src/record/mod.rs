@@ -113,10 +113,9 @@ impl<'a> Record<'a> {
         session.call = self.call;
     }
 
-    /// Drops the open dialog and the notes on its call. Flags, language and data stay.
+    /// Drops the open dialog. All else stays.
     pub fn end_dialog(&mut self) {
         self.dialog = None;
-        self.call = None;
     }
 
     /// The user flags that are set.

@@ -36,6 +36,8 @@ impl<'a> Watch<'a> {
                     &["fault".to_owned()],
                 ));
             }
+            // That a dialog has ended shows well enough without a list of all that it frees.
+            _ if !session.dialog.is_open() => {}
             _ => self.report(None, session),
         }
     }

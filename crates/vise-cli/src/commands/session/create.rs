@@ -3,12 +3,13 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::{Result, ensure};
 use vise_engine::Session;
-use vise_state::PhoneCall;
-use vise_state::store::{Revision, Store, StoreError};
+use vise_state::Record;
+use vise_state::store::{Store, StoreError};
 
 use crate::app::AppArgs;
 use crate::handlers::Network;
 use crate::spec::{self, Missing};
+use crate::subscriber::take_over_call;
 use crate::terminal;
 
 /// Build a session from a short description, checked against the application
@@ -41,23 +42,29 @@ pub(super) fn run(args: &Args, store: &dyn Store) -> Result<()> {
     let (_, engine) = args.app.load(Network::Off)?;
     let mut session = Session::new(id);
     spec::apply(&args.spec, &engine, &mut session, Missing::Refuse)?;
-    // A server takes the dialog for one whose call has just dropped, and can offer to resume it.
-    let mut call = PhoneCall::new(format!("created-{:x}", Revision::random().0));
-    call.last_seen_ms = SystemTime::now()
-        .duration_since(UNIX_EPOCH)?
-        .as_millis()
-        .try_into()?;
-    session.call = Some(Box::new(call));
-    let record = engine.encode(&session)?;
 
-    let exists = match store.load(id) {
-        Err(StoreError::Damaged) => true,
-        loaded => loaded?.is_some(),
+    let (exists, old) = match store.load(id) {
+        Err(StoreError::Damaged) => (true, None),
+        loaded => loaded.map(|old| (old.is_some(), old))?,
     };
     ensure!(
         !exists || args.replace,
         "the session {id:?} exists; add --replace to set its record aside and take its place"
     );
+    // The notes on earlier calls are what keeps their requests from being applied again.
+    session.call = old.and_then(|old| {
+        Record::decode(&old.record)
+            .ok()?
+            .call()
+            .cloned()
+            .map(Box::new)
+    });
+    // A server takes the dialog for one whose call has just dropped, and can offer to resume it.
+    take_over_call(&mut session, "created-").last_seen_ms = SystemTime::now()
+        .duration_since(UNIX_EPOCH)?
+        .as_millis()
+        .try_into()?;
+    let record = engine.encode(&session)?;
     if exists && store.set_aside(id)? {
         terminal::note("the old record is set aside; `vise session list --aside` shows it");
     }

@@ -75,7 +75,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             }
             Err(problem) => {
                 failed += 1;
-                say(&format!("FAILED  {name}\n{}\n", problem.file(&name)))?;
+                say(&format!("FAILED  {name}\n{}", problem.file(&name)))?;
             }
         }
     }
@@ -121,9 +121,9 @@ fn conclude(file: &Path, name: &str, run: &Run, update: bool) -> Result<bool> {
         report(name, mismatch)?;
     }
     match run.mismatches.len() - 1 - stop.iter().len() {
-        0 => say("")?,
+        0 => {}
         more => say(&format!(
-            "  and {} after it\n",
+            "  and {} after it",
             terminal::count(more as u64, "more difference")
         ))?,
     }

@@ -1,0 +1,6 @@
+return {
+  name = function(ctx)
+    ctx:set("clé", "valeur")
+    return { content = "swa", set = { 8, 1000, "LANG" } }
+  end,
+}
