@@ -63,22 +63,23 @@ fn read_row(row: &str, may_be_header: bool) -> Result<Option<FlagDeclaration>, P
         .next()
         .and_then(Result::ok)
         .unwrap_or_default();
-    let cell = |index| {
-        record
-            .get(index)
-            .unwrap_or_default()
-            .trim_matches(is_padding)
-    };
-    let (name, number) = (cell(0), cell(1));
+    let mut cells = record
+        .iter()
+        .map(|cell| cell.trim_matches(is_padding))
+        .filter(|cell| !cell.is_empty());
+    let (name, number) = (
+        cells.next().unwrap_or_default(),
+        cells.next().unwrap_or_default(),
+    );
 
     let is_header = name.to_lowercase().contains("name")
         && !number.contains(|digit: char| digit.is_ascii_digit());
-    if is_header && may_be_header || name.is_empty() && number.is_empty() {
+    if is_header && may_be_header || name.is_empty() {
         return Ok(None);
     }
     match whole_number(number) {
-        Some(number) if !name.is_empty() => Ok(Some(FlagDeclaration::new(name, number))),
-        _ => Err(Problem::error(format!(
+        Some(number) => Ok(Some(FlagDeclaration::new(name, number))),
+        None => Err(Problem::error(format!(
             "{name:?} and {number:?} are not a name and a number; write `flag,NAME,NUMBER`"
         ))),
     }
@@ -88,12 +89,11 @@ fn is_padding(character: char) -> bool {
     character.is_whitespace() || matches!(character, '"' | '\'' | '“' | '”' | '\u{200b}')
 }
 
-/// Spreadsheets may write 12 as `12.0` or `12,00`. Three zeros could mean thousands, so they are refused.
+/// Spreadsheets may write 12 as `12.0`, `12,00` or `1.2E+01`. Three zeros could mean thousands, so they are refused.
 fn whole_number(cell: &str) -> Option<u32> {
-    match cell.split_once(['.', ',']) {
-        Some((whole, "0" | "00")) => whole.parse().ok(),
-        _ => cell.parse().ok(),
-    }
+    let cell = cell.replace(',', ".");
+    let number: f64 = cell.parse().ok().filter(|_| !cell.ends_with(".000"))?;
+    (f64::from(number as u32) == number).then_some(number as u32)
 }
 
 /// Adds a flag. A name may be declared again with the same number, to give it a scope.

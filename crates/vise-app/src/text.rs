@@ -100,22 +100,23 @@ pub(crate) fn decode_as(bytes: &[u8], encoding: &'static Encoding) -> Result<Str
     }
 }
 
-/// UTF-16 without a mark shows in its spaces, digits and line ends, each of which has a zero byte.
+/// UTF-16 without a mark shows in its high bytes, which for most scripts are control characters:
+/// 0x00 for Latin, 0x06 for Arabic, 0x12 for Ethiopic.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    if !bytes.contains(&0) {
-        return None;
-    }
-    let zeros_from = |start| {
+    let is_high_byte = |byte: &&u8| **byte < 0x14 && !byte.is_ascii_whitespace();
+    let count_from = |start| {
         bytes
             .iter()
             .skip(start)
             .step_by(2)
-            .filter(|byte| **byte == 0)
+            .filter(is_high_byte)
             .count()
     };
-    let (even, odd) = (zeros_from(0), zeros_from(1));
-    // A stray NUL in UTF-8 must not turn the whole file into Chinese.
-    (even.max(odd) * 8 >= bytes.len()).then_some(if even > odd { UTF_16BE } else { UTF_16LE })
+    let (even, odd) = (count_from(0), count_from(1));
+    // A stray control character in UTF-8 must not turn the whole file into Chinese.
+    let is_utf16 =
+        bytes.len().is_multiple_of(2) && even.max(odd) >= 2 && even.max(odd) * 8 >= bytes.len() * 3;
+    is_utf16.then_some(if even > odd { UTF_16BE } else { UTF_16LE })
 }
 
 /// The line, from 1, that holds a byte.

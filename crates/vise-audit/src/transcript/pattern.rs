@@ -75,12 +75,15 @@ pub(super) fn screen_matches(expected: &[String], screen: &str) -> bool {
                 .all(|(pattern, line)| line_matches(pattern, line))
 }
 
-/// Spaces at the end of a line do not count, since editors strip them.
+/// What cannot be seen does not count, since editors change it: spaces at the end of a line,
+/// no-break spaces, and how an accent is joined to its letter.
 fn line_matches(pattern: &str, line: &str) -> bool {
+    let as_seen = |text: &str| vise_render::gsm::compose(text).replace('\u{a0}', " ");
+    let line = as_seen(line);
     let mut parts = pattern
         .trim_end()
         .split(OPEN)
-        .map(unescape)
+        .map(|part| as_seen(&unescape(part)))
         .collect::<Vec<_>>()
         .into_iter();
     let (first, last) = (parts.next().unwrap_or_default(), parts.next_back());
