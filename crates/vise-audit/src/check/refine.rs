@@ -12,14 +12,15 @@ use super::walk::{Variable, Walk};
 /// The most variables that one walk keeps apart.
 const MAX_FOCUS: usize = 16;
 
-/// How much work all further walks may do together, in updates for each state of the budget.
-const UPDATES_PER_STATE: usize = 25;
+/// The work that the first walk may do, and all further walks together, in updates for each state of the budget.
+const UPDATES_PER_STATE: usize = 50;
 
 /// The suspects that stand, and the worst case of each screen.
 pub(super) fn investigate(model: &Model<'_>, budget: usize) -> (Vec<Suspect>, Vec<ScreenSize>) {
-    let walk = Walk::new(model, &[], budget);
+    let most_updates = budget.saturating_mul(UPDATES_PER_STATE);
+    let walk = Walk::new(model, &[], budget, most_updates);
     let mut effort = if walk.queue.is_empty() {
-        budget.saturating_mul(UPDATES_PER_STATE)
+        most_updates
     } else {
         0
     };
@@ -38,8 +39,14 @@ pub(super) fn investigate(model: &Model<'_>, budget: usize) -> (Vec<Suspect>, Ve
         let known = focus.len();
         focus.extend(&suspect.doubts);
         let is_worthwhile = effort > 0 && (known + 1..=MAX_FOCUS).contains(&focus.len());
-        let walk =
-            is_worthwhile.then(|| Walk::new(model, &Vec::from_iter(focus.iter().copied()), budget));
+        let walk = is_worthwhile.then(|| {
+            Walk::new(
+                model,
+                &Vec::from_iter(focus.iter().copied()),
+                budget,
+                effort,
+            )
+        });
         effort = effort.saturating_sub(walk.as_ref().map_or(0, |walk| walk.updates));
         let Some(walk) = walk.filter(|walk| walk.queue.is_empty()) else {
             suspect.finding.message +=

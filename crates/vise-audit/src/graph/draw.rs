@@ -53,28 +53,13 @@ impl Graph {
             self.has_caller()
                 .then(|| format!("caller>\"{CALLER_TEXT}\"]")),
         );
-        for Arrow {
-            from,
-            to,
-            descends,
-            captions,
-        } in self.arrows()
-        {
-            let captions: Vec<_> = captions
-                .iter()
-                .map(|caption| mermaid_text(caption))
-                .collect();
-            let label = if captions.is_empty() {
-                String::new()
-            } else {
-                format!("|\"{}\"|", captions.join("<br>"))
+        for arrow in self.arrows(mermaid_text) {
+            let label = match arrow.captions.as_slice() {
+                [] => String::new(),
+                captions => format!("|\"{}\"|", captions.join("<br>")),
             };
-            lines.push(format!(
-                "{} {}{label} {}",
-                id(from),
-                if descends { "-->" } else { "-.->" },
-                id(to)
-            ));
+            let line = if arrow.descends { "-->" } else { "-.->" };
+            lines.push(format!("{} {line}{label} {}", id(arrow.from), id(arrow.to)));
         }
         lines.push(format!("style {} stroke-width:3px", id(&self.root)));
         lines.join("\n    ") + "\n"
@@ -114,9 +99,8 @@ impl Graph {
             to,
             descends,
             captions,
-        } in self.arrows()
+        } in self.arrows(dot_text)
         {
-            let captions: Vec<_> = captions.iter().map(|caption| dot_text(caption)).collect();
             let label = format!("label=\"{}\"", captions.join("\\n"));
             let mut attributes = Vec::from_iter((!captions.is_empty()).then_some(label.as_str()));
             attributes
@@ -139,7 +123,7 @@ impl Graph {
         self.edges.iter().any(|edge| edge.to.is_none())
     }
 
-    fn arrows(&self) -> Vec<Arrow<'_>> {
+    fn arrows(&self, escape: fn(&str) -> String) -> Vec<Arrow<'_>> {
         let (mut arrows, mut places) = (Vec::new(), HashMap::default());
         for edge in &self.edges {
             let (from, to, descends) = (
@@ -156,7 +140,7 @@ impl Graph {
                 });
                 arrows.len() - 1
             });
-            let caption = edge.caption();
+            let caption = escape(&edge.caption());
             if !caption.is_empty() && !arrows[place].captions.contains(&caption) {
                 arrows[place].captions.push(caption);
             }

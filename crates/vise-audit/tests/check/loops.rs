@@ -135,3 +135,13 @@ fn the_instruction_limit_holds_to_the_instruction() {
     long(4999).finds(&[]);
     long(5000).finds(&["too-long a.vis:1"]);
 }
+
+#[test]
+fn a_loop_is_entered_by_the_caller_that_repeats() {
+    case(&[
+        ("root.vis", "DOWN back 1 a;DOWN a 2 b"),
+        ("a.vis", "MOVE back"),
+        ("back.vis", "MOVE _"),
+    ])
+    .finds(&["endless-loop back.vis:1 [2]"]);
+}

@@ -104,7 +104,7 @@ fn growing_code(audit: &mut Audit<'_>, seen: &Sighting) {
 
 fn spent_budget(audit: &mut Audit<'_>) {
     let walk = audit.walk;
-    let Some(first) = walk.queue.back() else {
+    let Some(first) = walk.queue.last() else {
         return;
     };
     let nodes: BTreeSet<&str> = walk

@@ -214,7 +214,8 @@ fn describe(audit: &Audit<'_>, code: Code, cycle: &[&Edge]) -> Option<(u64, Susp
         .iter()
         .map(|edge| edge.from)
         .min_by_key(|state| (audit.paths.cost(*state), *state))?;
-    let round = cheapest_round(cycle, start);
+    let round = from_outermost_frame(cheapest_round(cycle, start));
+    let start = round.first()?.from;
     let events: Vec<Event> = round
         .iter()
         .flat_map(|edge| edge.events.iter().copied())
@@ -253,6 +254,19 @@ fn describe(audit: &Audit<'_>, code: Code, cycle: &[&Edge]) -> Option<(u64, Susp
         .collect();
     suspect.moves = moves.into_iter().collect();
     Some((audit.cost(start, &events), suspect))
+}
+
+/// A round that began in a frame which it pops would return to whoever came first, not to the loop.
+fn from_outermost_frame(mut round: Edges<'_>) -> Edges<'_> {
+    let depths = round.iter().scan(0_isize, |depth, edge| {
+        let before = *depth;
+        *depth += isize::from(edge.events.contains(&Event::Push))
+            - isize::from(edge.events.contains(&Event::Pop));
+        Some(before)
+    });
+    let outermost = depths.zip(0..).min().map_or(0, |(_, index)| index);
+    round.rotate_left(outermost);
+    round
 }
 
 /// The way round that asks the least of handlers.

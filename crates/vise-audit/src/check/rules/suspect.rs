@@ -4,6 +4,12 @@ use crate::check::model::Model;
 use crate::check::walk::{Event, Need, Paths, Sighting, Variable, Witness, cost_of};
 use crate::check::{Code, Finding};
 
+/// The most variables that a detour goes round.
+const MAX_AVOIDED: usize = 8;
+
+/// Up to this many states, further walks are cheap enough to make sure that inputs are the shortest.
+const SMALL_WALK: usize = 2000;
+
 /// A finding that may rest on paths that the walk joined.
 #[derive(Clone)]
 pub(in crate::check) struct Suspect {
@@ -133,13 +139,20 @@ impl Suspect {
         let Some(mut witness) = follow(paths) else {
             return self;
         };
-        // The commonest doubt has a cheaper cure than another walk.
-        if let [Need::Absent(symbol)] = self.needs[..]
-            && witness.doubts.contains(&Variable::Symbol(symbol))
-            && let Some(real) =
-                follow(&paths.lacking(symbol)).filter(|other| other.doubts.is_empty())
-        {
-            witness = real;
+        // A way round what is in doubt is far cheaper to find than another walk, but may not be the shortest.
+        let (mut avoided, mut doubts) = (Vec::new(), witness.doubts.clone());
+        while self.is_stable && !doubts.is_empty() && avoided.len() < MAX_AVOIDED {
+            avoided.append(&mut doubts);
+            let Some(detour) = follow(&paths.avoiding(&avoided)) else {
+                break;
+            };
+            let is_as_good = (detour.failing.len(), detour.inputs.len())
+                == (witness.failing.len(), witness.inputs.len());
+            if detour.doubts.is_empty() && (is_as_good || paths.state_count() > SMALL_WALK) {
+                witness = detour;
+                break;
+            }
+            doubts = detour.doubts;
         }
         let Witness {
             inputs,

@@ -149,10 +149,7 @@ impl Facts {
     /// The bits of a variable.
     pub(super) fn bits(&self, model: &Model<'_>, variable: Variable) -> Vec<usize> {
         match variable {
-            Variable::Slot(slot) => {
-                let written = 64 * self.slot_words + 2 * slot;
-                vec![2 * slot, 2 * slot + 1, written, written + 1]
-            }
+            Variable::Slot(slot) => vec![2 * slot, 2 * slot + 1],
             Variable::Symbol(symbol) => {
                 let symbol = model.symbol(symbol);
                 (0..=symbol.loads.len())

@@ -12,7 +12,7 @@ mod replay;
 mod run;
 mod state;
 
-use std::collections::VecDeque;
+use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 use vise_engine::Position;
@@ -26,9 +26,6 @@ pub(super) use replay::{Need, Witness};
 use run::{Outcomes, Run};
 pub(super) use state::{Control, Event, Input, Phase, Sight};
 
-/// How many times, on average, each state of the budget may be updated.
-const UPDATES_PER_STATE: usize = 200;
-
 /// The states of an application, and the steps between them. Dialling is state 0.
 pub(super) struct Walk<'a> {
     pub(super) model: &'a Model<'a>,
@@ -38,7 +35,7 @@ pub(super) struct Walk<'a> {
     /// In the order of their states.
     pub(super) sightings: Vec<Sighting>,
     /// The states that the budget left unexplored.
-    pub(super) queue: VecDeque<usize>,
+    pub(super) queue: BTreeSet<usize>,
     /// How often facts were passed to a state.
     pub(super) updates: usize,
     focus: Vec<usize>,
@@ -56,7 +53,7 @@ pub(super) struct State {
     pub(super) facts: Facts,
     /// The edges that leave it.
     pub(super) edges: Vec<usize>,
-    is_queued: bool,
+
     callee: Option<usize>,
 }
 
@@ -98,7 +95,12 @@ pub(super) struct Sighting {
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn new(model: &'a Model<'a>, focus: &[Variable], budget: usize) -> Self {
+    pub(super) fn new(
+        model: &'a Model<'a>,
+        focus: &[Variable],
+        most_states: usize,
+        most_updates: usize,
+    ) -> Self {
         let facts = Facts::at_dialling(model);
         let mut walk = Self {
             model,
@@ -106,7 +108,7 @@ impl<'a> Walk<'a> {
             frames: Vec::new(),
             edges: Vec::new(),
             sightings: Vec::new(),
-            queue: VecDeque::new(),
+            queue: BTreeSet::new(),
             updates: 0,
             focus: focus
                 .iter()
@@ -123,16 +125,15 @@ impl<'a> Walk<'a> {
             ..Control::default().resumed(model.program, root)
         };
         walk.enter(root, true, control, facts);
-        while walk.states.len() <= budget
-            && walk.updates <= budget.saturating_mul(UPDATES_PER_STATE)
-            && let Some(state) = walk.queue.pop_front()
+        while walk.states.len() <= most_states
+            && walk.updates <= most_updates
+            && let Some(state) = walk.next_in_sweep()
         {
-            walk.states[state].is_queued = false;
             walk.expand(state);
         }
         walk.is_recording = true;
         for state in 0..walk.states.len() {
-            if !walk.states[state].is_queued {
+            if !walk.queue.contains(&state) {
                 walk.expand(state);
             }
         }
@@ -156,6 +157,16 @@ impl<'a> Walk<'a> {
         let [start, end] =
             [state, state + 1].map(|id| self.sightings.partition_point(|seen| seen.state < id));
         &self.sightings[start..end]
+    }
+
+    /// Sweeping the states in the order in which they were found carries a fact down a whole path at once.
+    fn next_in_sweep(&mut self) -> Option<usize> {
+        let state = *self
+            .queue
+            .range(self.current + 1..)
+            .next()
+            .or(self.queue.first())?;
+        self.queue.take(&state)
     }
 
     fn expand(&mut self, id: usize) {
@@ -262,9 +273,8 @@ impl<'a> Walk<'a> {
         match self.state_ids.get(&key) {
             found if self.is_recording => found.copied(),
             Some(&id) => {
-                let state = &mut self.states[id];
-                if state.facts.join(&facts) && !std::mem::replace(&mut state.is_queued, true) {
-                    self.queue.push_back(id);
+                if self.states[id].facts.join(&facts) {
+                    self.queue.insert(id);
                 }
                 Some(id)
             }
@@ -278,11 +288,11 @@ impl<'a> Walk<'a> {
                     control,
                     facts,
                     edges: Vec::new(),
-                    is_queued: true,
+
                     callee: None,
                 });
                 self.state_ids.insert(key, id);
-                self.queue.push_back(id);
+                self.queue.insert(id);
                 Some(id)
             }
         }

@@ -4,9 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use vise_state::SymbolId;
-
-use super::{Event, Link, Walk};
+use super::{Event, Link, Variable, Walk};
 
 /// What a path asks for, packed so that it compares in this order: luck, inputs, set flags.
 pub(in crate::check) type Cost = u64;
@@ -71,22 +69,25 @@ impl<'a> Paths<'a> {
             within: Vec::new(),
             entries: Vec::new(),
         };
-        paths.search(None);
+        paths.search(&[]);
         paths.popped = paths.within.clone();
         paths
     }
 
-    /// The paths at whose end a symbol is absent, because no frame on the stack has loaded it.
-    pub(in crate::check) fn lacking(&self, symbol: SymbolId) -> Self {
+    /// The paths on which no frame that stays on the stack loads one of these symbols, or finds one of these flags set.
+    pub(in crate::check) fn avoiding(&self, variables: &[Variable]) -> Self {
         let mut paths = self.clone();
-        paths.search(Some(symbol));
+        paths.search(variables);
         paths
     }
 
-    fn search(&mut self, lacking: Option<SymbolId>) {
+    fn search(&mut self, avoided: &[Variable]) {
         let walk = self.walk;
-        let loads =
-            |event: &Event| matches!(event, Event::Load(_, symbol) if Some(*symbol) == lacking);
+        let is_avoided = |event: &Event| match *event {
+            Event::Load(_, symbol) => avoided.contains(&Variable::Symbol(symbol)),
+            Event::Test(slot, true) => avoided.contains(&Variable::Slot(slot)),
+            _ => false,
+        };
         self.within = cheapest(
             &self.uses,
             walk.frames.iter().map(|frame| frame.entry),
@@ -97,7 +98,7 @@ impl<'a> Paths<'a> {
                         best[caller].0,
                         self.popped.get(edge.from).unwrap_or(&best[edge.from]).0,
                     ],
-                    _ if edge.events.iter().any(loads) => [UNREACHED; 2],
+                    _ if edge.events.iter().any(is_avoided) => [UNREACHED; 2],
                     _ => [best[edge.from].0, cost_of(&edge.events)],
                 };
                 (edge.to, before.saturating_add(more))
@@ -113,6 +114,10 @@ impl<'a> Paths<'a> {
                 before.saturating_add(cost_of(&edge.events)),
             )
         });
+    }
+
+    pub(in crate::check) fn state_count(&self) -> usize {
+        self.within.len()
     }
 
     /// The cost from dialling; `None` if no path leads there, as to a state that later facts left behind.
