@@ -34,7 +34,7 @@ pub fn vise(folder: impl AsRef<Path>, arguments: &str) -> Outcome {
     let mut command = Command::new(env!("CARGO_BIN_EXE_vise"));
     let output = command
         .args(arguments.split_whitespace())
-        .current_dir(folder)
+        .current_dir(&folder)
         .output()
         .unwrap();
     let [stdout, stderr] =

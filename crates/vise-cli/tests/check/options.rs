@@ -1,6 +1,7 @@
 //! Formats, options and exit statuses of `vise check` and `vise graph`.
 
 use std::fs;
+use std::path::Path;
 
 use serde_json::json;
 
@@ -17,7 +18,13 @@ fn every_fixture_passes() {
         .filter(|path| path.join("root.vis").exists())
         .collect();
     assert!(applications.len() >= 5);
-    for application in applications {
+    let needs_http = |path: &Path| {
+        fs::read_to_string(path.join("vise.toml")).is_ok_and(|text| text.contains("[http"))
+    };
+    for application in applications
+        .into_iter()
+        .filter(|path| cfg!(feature = "server") || !needs_http(path))
+    {
         let outcome = vise(application, "check");
         assert_eq!(
             outcome.status,
