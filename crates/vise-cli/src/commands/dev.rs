@@ -34,11 +34,12 @@ pub(crate) fn run(Args { app, port }: Args) -> Result<ExitCode> {
     let simulator = Simulator::bind(port, folder, move || load(&app)).map_err(|error| {
         anyhow!("port {port} cannot be used: {error}; give another with --port, or 0 for any")
     })?;
-    writeln!(
+    // Whoever reads the address may close the pipe.
+    let _ = writeln!(
         io::stdout(),
         "listening on http://{}\nOpen that in a browser. Ctrl-C stops it.",
         simulator.address()
-    )?;
+    );
     tokio::runtime::Runtime::new()?.block_on(simulator.serve())?;
     Ok(ExitCode::SUCCESS)
 }

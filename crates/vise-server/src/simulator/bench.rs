@@ -118,7 +118,7 @@ impl Bench {
         if id == self.phone.session.id() {
             return Ok(());
         }
-        let is_worth_keeping = !self.phone.history().is_empty();
+        let is_worth_keeping = self.phone.is_used();
         let next = match self.others.remove(id) {
             Some(phone) => phone,
             None if is_worth_keeping && self.others.len() + 1 >= MAX_SUBSCRIBERS => {

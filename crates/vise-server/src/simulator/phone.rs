@@ -75,6 +75,10 @@ impl Phone {
         }
     }
 
+    pub(super) fn is_used(&self) -> bool {
+        self.snapshot.stored.is_some()
+    }
+
     pub(super) fn history(&self) -> &[Moment] {
         &self.history
     }

@@ -54,7 +54,7 @@ fn retrace(engine: &Engine, past: &[Moment]) -> Option<(Turn, Dialog)> {
         let turn = Turn::take(engine, &mut session, old.input.as_deref(), &old.answers);
         // Only a handler that is new to this turn has really run, and it must leave no trace.
         let is_harmless = turn.answers.iter().all(|(symbol, outcome)| {
-            old.answers.iter().any(|(known, _)| known == symbol)
+            old.answer(symbol).is_some()
                 || outcome
                     .as_ref()
                     .is_ok_and(|reply| reply.set.is_empty() && reply.reset.is_empty())

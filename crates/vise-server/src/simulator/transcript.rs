@@ -32,14 +32,14 @@ pub(super) fn write(edition: &Edition, past: &[Moment]) -> Result<String, Error>
     let mut writer = Writer {
         engine,
         lines: opening.lines().map(str::to_owned).collect(),
-        session: live.clone(),
+        sessions: [live.clone(), live.clone()],
         replaced: BTreeMap::new(),
     };
     for moment in moments {
         writer.edits(&live, &moment.before.open(engine)?);
         live = moment.after.open(engine)?;
         // After a reload, a call may end sooner than it did.
-        if moment.turn.input.is_none() || writer.session.dialog.is_open() {
+        if moment.turn.input.is_none() || writer.sessions[0].dialog.is_open() {
             writer.turn(&moment.turn, moment.edition == edition.number, &live);
         }
     }
@@ -49,8 +49,8 @@ pub(super) fn write(edition: &Edition, past: &[Moment]) -> Result<String, Error>
 struct Writer<'a> {
     engine: &'a Engine,
     lines: Vec<String>,
-    /// The session as a test has it after these lines.
-    session: Session,
+    /// The session after these lines in two runs of the test, to see what differs between runs.
+    sessions: [Session; 2],
     /// The `handler` lines in force, by symbol.
     replaced: BTreeMap<String, String>,
 }
@@ -62,12 +62,16 @@ impl Writer<'_> {
         if then.language != now.language {
             // No line unsets a language, but an undetermined one gets the plain texts too.
             let code = application.language_of(now).map_or("und", Language::code);
-            self.session.language = code.parse().ok();
+            for session in &mut self.sessions {
+                session.language = code.parse().ok();
+            }
             self.lines.push(format!("language {code}"));
         }
         for (on, verb, from, to) in [(true, "set", then, now), (false, "reset", now, then)] {
             for flag in gained(&from.flags, &to.flags).filter(|flag| *flag >= Flags::FIRST_USER) {
-                self.session.flags.set(flag, on);
+                for session in &mut self.sessions {
+                    session.flags.set(flag, on);
+                }
                 self.lines
                     .push(format!("{verb} {}", self.flag(&Flag::Number(flag))));
             }
@@ -75,43 +79,39 @@ impl Writer<'_> {
     }
 
     fn turn(&mut self, live: &Turn, is_current: bool, after: &Session) {
-        let play = |stand_ins: &Answers| {
-            let mut session = self.session.clone();
-            (
-                Turn::take(self.engine, &mut session, live.input.as_deref(), stand_ins),
-                session,
-            )
-        };
-        let live_answer = |symbol: &str| {
-            live.answers
-                .iter()
-                .rfind(|(known, _)| known == symbol)
-                .cloned()
-        };
-        let mut stand_ins: Answers = live
+        let live_answer = |symbol: &String| Some((symbol.clone(), live.answer(symbol)?.clone()));
+        let given = live
             .stood_in
             .iter()
-            .filter_map(|symbol| live_answer(symbol))
-            .collect();
-        stand_ins.retain(|(symbol, _)| self.engine.has_handler(symbol));
-        let (turn, session) = loop {
-            let (turn, session) = play(&stand_ins);
-            let is_real = |symbol: &&str| stand_ins.iter().all(|(replaced, _)| replaced != symbol);
-            let needs_back_end = turn.failures().filter(is_real).find_map(live_answer);
-            match needs_back_end {
+            .filter(|symbol| self.engine.has_handler(symbol));
+        let mut stand_ins: Answers = given.filter_map(live_answer).collect();
+        let [turn, twin] = loop {
+            let mut sessions = self.sessions.clone();
+            let turns = sessions
+                .each_mut()
+                .map(|session| Turn::take(self.engine, session, live.input.as_deref(), &stand_ins));
+            let called = turns[0].answers.iter().map(|(symbol, _)| symbol);
+            let mut real =
+                called.filter(|symbol| stand_ins.iter().all(|(replaced, _)| replaced != *symbol));
+            match real
+                .find(|symbol| needs_stand_in(symbol, live, &turns, is_current))
+                .and_then(live_answer)
+            {
                 Some(answer) => stand_ins.push(answer),
-                None => break (turn, session),
+                None => {
+                    self.sessions = sessions;
+                    break turns;
+                }
             }
         };
         let mut written = self.written(&turn);
-        leave_open(&mut written, &self.written(&play(&stand_ins).0));
+        leave_open(&mut written, &self.written(&twin));
         if is_current {
             leave_open(&mut written, &self.written(live));
         }
         self.lines.push(String::new());
         self.replace_handlers(&stand_ins);
         self.lines.extend(written);
-        self.session = session;
         if !stand_ins.is_empty() {
             self.copy_data(after);
         }
@@ -199,7 +199,10 @@ impl Writer<'_> {
 
     /// A handler that is stood in for writes no data, so the transcript does.
     fn copy_data(&mut self, live: &Session) {
-        let data = std::mem::replace(&mut self.session.data, live.data.clone());
+        let [data, _] = self
+            .sessions
+            .each_mut()
+            .map(|session| std::mem::replace(&mut session.data, live.data.clone()));
         for (key, _) in data.iter().filter(|(key, _)| live.data.get(key).is_none()) {
             self.lines.push(format!("delete {}", spelled(key)));
         }
@@ -211,6 +214,20 @@ impl Writer<'_> {
             self.lines
                 .push(format!("data {} = {}", spelled(key), spelled(value)));
         }
+    }
+}
+
+/// Whether a handler cannot do in a test what it did live. Content that differs in every run is left open instead.
+fn needs_stand_in(symbol: &str, live: &Turn, [turn, twin]: &[Turn; 2], is_current: bool) -> bool {
+    match (live.answer(symbol), turn.answer(symbol)) {
+        (Some(then), Some(now)) if then == now => false,
+        (Some(_), Some(Err(_))) => true,
+        // The handler may have been rewritten since.
+        _ if !is_current => false,
+        (Some(Ok(then)), Some(Ok(now))) if then.set == now.set && then.reset == now.reset => {
+            twin.answer(symbol) == turn.answer(symbol)
+        }
+        (then, _) => then.is_some(),
     }
 }
 

@@ -92,6 +92,14 @@ impl Turn {
         self.result.as_ref().map_or(true, |screen| screen.end)
     }
 
+    /// What a symbol's handler answered last.
+    pub(super) fn answer(&self, symbol: &str) -> Option<&Outcome> {
+        self.answers
+            .iter()
+            .rfind(|(known, _)| known == symbol)
+            .map(|(_, outcome)| outcome)
+    }
+
     /// The symbols whose handlers failed.
     pub(super) fn failures(&self) -> impl Iterator<Item = &str> {
         self.answers

@@ -61,5 +61,11 @@ export function reveal(box, element, across = 0, down = 6) {
   );
 }
 
+/**
+ * A message of vise's, with what it puts in backticks set as code.
+ * @type {(message: string) => (HTMLElement | string)[]}
+ */
+export const withCode = (message) => message.split("`").map((part, index) => (index % 2 ? html("code", {}, part) : part));
+
 /** @type {(number: number, noun: string) => string} */
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;

@@ -2,7 +2,7 @@
 
 /** @import { Finding, State } from "./types.js" */
 import { act } from "./client.js";
-import { button, byId, count, fill, html } from "./dom.js";
+import { button, byId, count, fill, html, withCode } from "./dom.js";
 
 /** @param {State} state */
 export function showFindings({ errors, application }) {
@@ -24,7 +24,7 @@ function findingItem(finding) {
   const place = html("span", { class: "place" }, [file, line].filter(Boolean).join(":"));
   const parts = [
     html("span", { class: "title" }, html("b", { class: severity }, `${severity}: ${code}`), place),
-    html("span", {}, ...message.split("`").map((part, index) => (index % 2 ? html("code", {}, part) : part))),
+    html("span", {}, ...withCode(message)),
   ];
   if (node === null || code.startsWith("unreachable")) return html("li", {}, html("div", { class: "finding" }, ...parts));
   const replay = () => act({ action: "replay", finding });

@@ -8,16 +8,18 @@ const COLUMN_GAP = 40;
 const MARGIN = 14;
 const CHARACTER_WIDTH = 6.7;
 const PADDING = 9;
+const FOLD_WIDTH = 20;
 const LONGEST_NAME = 26;
 
-/** @typedef {{node: GraphNode, text: string, depth: number, children: Box[], x: number, y: number, width: number, columnEnd: number}} Box */
+/** @typedef {{node: GraphNode, text: string, depth: number, children: Box[], folded: number, x: number, y: number, width: number, columnEnd: number}} Box */
 /** @typedef {{from: Box, to: Box, edges: GraphEdge[], inTree: boolean}} Link */
 
 /**
  * @param {Graph} graph
+ * @param {string[] | null} path The nodes whose moves are followed, or null for all of them.
  * @returns {{boxes: Box[], links: Link[], width: number, height: number}}
  */
-export function layOut(graph) {
+export function layOut(graph, path) {
   const boxes = new Map(graph.nodes.map((node) => [node.name, boxFor(node)]));
   const outgoing = linksBySource(graph, boxes);
 
@@ -26,13 +28,15 @@ export function layOut(graph) {
   const links = [...outgoing.values()].flat();
   const targets = new Set(links.map((link) => link.to));
   const [root, ...rest] = boxes.values();
+  const others = path ? path.flatMap((name) => boxes.get(name) ?? []) : [...rest.filter((box) => !targets.has(box)), ...rest];
   const tops = [];
-  for (const top of [root, ...rest.filter((box) => !targets.has(box)), ...rest]) {
+  for (const top of [root, ...others]) {
     if (placed.has(top)) continue;
     tops.push(top);
     placed.add(top);
     const queue = [top];
     for (const box of queue) {
+      if (path && box !== root && !path.includes(box.node.name)) continue;
       for (const link of outgoing.get(box) ?? []) {
         if (placed.has(link.to)) continue;
         link.inTree = true;
@@ -44,6 +48,8 @@ export function layOut(graph) {
     }
   }
 
+  for (const { from, to } of links) from.folded += Number(!placed.has(to));
+
   const rows = assignRows(tops, placed);
   /** @type {number[]} */
   const widths = [];
@@ -51,14 +57,15 @@ export function layOut(graph) {
   const starts = [MARGIN];
   widths.forEach((width, depth) => starts.push(starts[depth] + width + COLUMN_GAP));
   for (const box of placed) [box.x, box.columnEnd] = [starts[box.depth], starts[box.depth] + widths[box.depth]];
-  const width = starts[widths.length] - COLUMN_GAP + MARGIN;
-  return { boxes: [...placed], links, width, height: (rows - 1) * ROW + NODE_HEIGHT + 2 * MARGIN };
+  const width = starts[widths.length] - COLUMN_GAP + MARGIN + (path ? FOLD_WIDTH : 0);
+  const shown = links.filter(({ from, to }) => placed.has(from) && placed.has(to));
+  return { boxes: [...placed], links: shown, width, height: (rows - 1) * ROW + NODE_HEIGHT + 2 * MARGIN };
 }
 
 /** @type {(node: GraphNode) => Box} */
 function boxFor(node) {
   const text = node.name.length > LONGEST_NAME ? `${node.name.slice(0, LONGEST_NAME - 1)}…` : node.name;
-  return { node, text, depth: 0, children: [], x: 0, y: 0, width: Math.round(text.length * CHARACTER_WIDTH + 2 * PADDING), columnEnd: 0 };
+  return { node, text, depth: 0, children: [], folded: 0, x: 0, y: 0, width: Math.round(text.length * CHARACTER_WIDTH + 2 * PADDING), columnEnd: 0 };
 }
 
 /**

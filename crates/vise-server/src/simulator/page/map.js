@@ -8,8 +8,13 @@ import { NODE_HEIGHT, layOut } from "./layout.js";
 /** How much of the map stays in view round the current node, across and down. */
 const SURROUNDINGS = [190, 90];
 const LONGEST_SELECTOR = 3;
+/** A map of more nodes shows only the stack and the choices along it, until it is unfolded. */
+const MOST_UNFOLDED = 36;
 
 const map = byId("map");
+/** @type {State | null} */
+let shown = null;
+let isUnfolded = false;
 let drawnGraph = "";
 let shownPlace = "";
 /** @type {Map<string, SVGElement>} */
@@ -18,12 +23,16 @@ let nodes = new Map();
 let links = [];
 
 /** @param {State} state */
-export function showMap({ application, turn, errors }) {
+export function showMap(state) {
+  const { application, turn, errors } = (shown = state);
   if (!application) return;
-  const graph = JSON.stringify(application.graph);
-  if (graph !== drawnGraph) draw(application.graph);
-
   const stack = turn?.frames.map((frame) => frame.node) ?? [];
+  const isLarge = application.graph.nodes.length > MOST_UNFOLDED;
+  const path = isLarge && !isUnfolded ? stack : null;
+  const graph = JSON.stringify([application.graph, path]);
+  if (graph !== drawnGraph) draw(application.graph, path);
+  byId("unfold").hidden = !isLarge;
+
   for (const [name, node] of nodes) {
     node.classList.toggle("stacked", stack.includes(name));
     node.classList.toggle("current", name === turn?.node);
@@ -51,19 +60,19 @@ function keepInView() {
   if (node) reveal(map, node, ...SURROUNDINGS);
 }
 
-/** @param {Graph} graph */
-function draw(graph) {
-  const { boxes, width, height, ...layout } = layOut(graph);
+/** @type {(graph: Graph, path: string[] | null) => void} */
+function draw(graph, path) {
+  const { boxes, width, height, ...layout } = layOut(graph, path);
   nodes = new Map(boxes.map((box) => [box.node.name, drawNode(box)]));
   links = layout.links.map((link) => [link, drawLink(link)]);
   const lines = svg("g", {}, ...links.map(([, drawn]) => drawn));
   map.replaceChildren(svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, role: "img" }, lines, ...nodes.values()));
-  byId("map-count").textContent = count(boxes.length, "node");
+  byId("map-count").textContent = (path ? `${boxes.length} of ` : "") + count(graph.nodes.length, "node");
 }
 
 /** @param {Box} box */
 function drawNode(box) {
-  const { node, text, x, y, width } = box;
+  const { node, text, x, y, width, folded } = box;
   const [kind, remark] = !node.file
     ? ["missing", "has no code"]
     : !node.shows
@@ -75,6 +84,7 @@ function drawNode(box) {
     svg("title", {}, `${node.name} ${remark}`),
     svg("rect", { y: -NODE_HEIGHT / 2, width, height: NODE_HEIGHT, rx: node.ends ? NODE_HEIGHT / 2 : 5 }),
     svg("text", { x: width / 2 }, text),
+    folded > 0 && svg("text", { class: "folded", x: width + 6 }, `+${folded}`),
     svg("circle", { cx: width - 1, cy: 1 - NODE_HEIGHT / 2, r: 5 }),
   );
   /** @param {boolean} isOver */
@@ -124,6 +134,11 @@ function describe({ selector, label, test }) {
   return selector === null ? "always" : `${selector} ${label ?? ""}`;
 }
 
+byId("unfold").addEventListener("click", () => {
+  isUnfolded = !isUnfolded;
+  byId("unfold").ariaPressed = String(isUnfolded);
+  if (shown) showMap(shown);
+});
 byId("overview").addEventListener("click", () => {
   byId("overview").ariaPressed = String(map.classList.toggle("overview"));
   keepInView();

@@ -2,7 +2,7 @@
 
 /** @import { State, Step } from "./types.js" */
 import { act } from "./client.js";
-import { button, byId, control, count, fill, html, reveal } from "./dom.js";
+import { button, byId, control, count, fill, html, reveal, withCode } from "./dom.js";
 
 let [reached, total] = [0, 0];
 
@@ -21,7 +21,7 @@ export function showTurns(state) {
 
   const { steps = [], stepsLeftOut = 0, fault = null } = state.turn ?? {};
   byId("fault").hidden = !fault;
-  byId("fault").textContent = fault;
+  byId("fault").replaceChildren(...withCode(fault ?? ""));
   const ran = count(steps.length + stepsLeftOut, "instruction");
   byId("steps-count").textContent = !state.turn ? "" : stepsLeftOut ? `the first ${steps.length} of ${ran}` : ran;
   fill(byId("steps"), byFile(steps), state.turn ? "No code ran." : "Dial to see the code run.");
