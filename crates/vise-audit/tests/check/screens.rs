@@ -206,3 +206,15 @@ fn a_later_page_of_a_menu_can_overflow() {
         .with(|settings| settings.layout.repeat_template = false)
         .finds(&[]);
 }
+
+#[test]
+fn a_template_with_too_many_branches_is_not_passed() {
+    let template: String = (0..13)
+        .map(|n| format!("{{{{#if (eq h {n})}}}}x{{{{/if}}}}"))
+        .collect();
+    assert!(
+        !screen("LOAD h 2;MAP h", &template)
+            .finds(&["unproved root.vis:3"])
+            .is_complete()
+    );
+}

@@ -168,7 +168,8 @@ fn judge<'a>(
                 "{} has too many combinations of conditions and values, so it is not proved to fit; split the node, or join conditions with `else if`",
                 audit.template_name(screen.node, screen.language)
             );
-            audit.report(screen.suspect(Code::Unproved, message));
+            // A finer walk must not drop this, since it stands for findings that were never made.
+            audit.report(screen.suspect(Code::Unproved, message).unstable());
             break;
         };
         worst.may_be_empty &= is_loaded;
