@@ -30,6 +30,7 @@ const EXAMPLES: &str = "\
 Examples:
   vise new shop      write a small application
   vise run shop      use it in the terminal
+  vise dev shop      use it on a phone in the browser
   vise check shop    prove that every screen fits
   vise serve shop    put it on a gateway";
 

@@ -1,6 +1,6 @@
 //! Text as a transcript writes it: `{...}` leaves a part open, and `{newline}` or `{U+001B}` is one character.
 
-const OPEN: &str = "{...}";
+pub(super) const OPEN: &str = "{...}";
 const NEWLINE: &str = "{newline}";
 
 /// Text for one line of a transcript.
@@ -122,6 +122,22 @@ pub(super) fn expectation_for(screen: &str, old: &[String]) -> Vec<String> {
         });
     }
     written
+}
+
+/// Opens the words in which two writings of a screen differ. Screens of different shapes are left as they are.
+pub(super) fn leave_open(written: &mut [String], other: &[String]) {
+    if written.len() != other.len() {
+        return;
+    }
+    for (line, other) in written.iter_mut().zip(other) {
+        let [ours, theirs] = [line.as_str(), other].map(|text| text.split(' ').collect::<Vec<_>>());
+        let start = ours.iter().zip(&theirs).take_while(|(our, their)| our == their).count();
+        let ends = ours[start..].iter().rev().zip(theirs[start..].iter().rev());
+        let end = ours.len() - ends.take_while(|(our, their)| our == their).count();
+        if start < end {
+            *line = [&ours[..start], &[OPEN], &ours[end..]].concat().join(" ");
+        }
+    }
 }
 
 /// An expectation as lines of a transcript.

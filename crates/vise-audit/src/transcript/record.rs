@@ -1,80 +1,119 @@
 use std::fmt;
 
-use vise_engine::{Application, Fault, Flags, Screen, Session};
+use vise_engine::{Application, Fault, Flag, Flags, Language, Outcome, Screen, Session};
 
 use super::DEFAULT_SUBSCRIBER;
-use super::pattern::{escape, escape_exactly, expectation_for, write_expectation};
+use super::pattern::{OPEN, escape, escape_exactly, expectation_for, leave_open, write_expectation};
 
 /// A transcript being written from a live dialog. `Display` gives its text, which holds all that was typed.
 #[derive(Clone, Debug)]
-pub struct Recording {
+pub struct Recording<'a> {
+    application: &'a Application,
     lines: Vec<String>,
+    /// Whether the last lines are a turn's, so that a blank one is due before any other.
+    is_after_turn: bool,
 }
 
-impl Recording {
+impl<'a> Recording<'a> {
     /// Begins with the lines that give a new subscriber this session's id, language, flags and data.
-    pub fn new(application: &Application, session: &Session) -> Self {
-        let mut lines = Vec::new();
+    pub fn new(application: &'a Application, session: &Session) -> Self {
+        let mut recording = Self { application, lines: Vec::new(), is_after_turn: false };
         if session.id() != DEFAULT_SUBSCRIBER {
-            lines.push(format!("subscriber {}", escape_exactly(session.id())));
+            recording.add(&format!("subscriber {}", escape_exactly(session.id())));
         }
-        lines.extend(
-            application
-                .language_of(session)
-                .map(|language| format!("language {language}")),
-        );
-        for flag in session
-            .flags
-            .iter()
-            .filter(|flag| *flag >= Flags::FIRST_USER)
-        {
-            let name = application
-                .flag_name(flag)
-                .filter(|name| is_plain_name(name));
-            lines.push(format!(
-                "set {}",
-                name.map_or_else(|| flag.to_string(), str::to_owned)
-            ));
+        if let Some(language) = application.language_of(session) {
+            recording.language(language);
+        }
+        for flag in session.flags.iter().filter(|flag| *flag >= Flags::FIRST_USER) {
+            recording.flag(flag, true);
         }
         for (key, value) in session.data.iter() {
-            let key = escape_exactly(key).replace('=', "{U+003D}");
-            lines.push(
-                format!("data {key} = {}", escape_exactly(value))
-                    .trim_end()
-                    .to_owned(),
-            );
+            recording.data(key, Some(value));
         }
-        Self { lines }
+        recording
+    }
+
+    /// Adds a change of language.
+    pub fn language(&mut self, language: Language) {
+        self.add(&format!("language {language}"));
+    }
+
+    /// Adds the setting or resetting of a flag.
+    pub fn flag(&mut self, flag: u32, on: bool) {
+        self.add(&format!("{} {}", if on { "set" } else { "reset" }, self.flag_word(&Flag::Number(flag))));
+    }
+
+    /// Adds a change of data; `None` deletes the key.
+    pub fn data(&mut self, key: &str, value: Option<&str>) {
+        let key = escape_exactly(key).replace('=', "{U+003D}");
+        self.add(&match value {
+            Some(value) => format!("data {key} = {}", escape_exactly(value)),
+            None => format!("delete {key}"),
+        });
+    }
+
+    /// Adds a result that stands in for a handler's; `None` gives the symbol back to its handler.
+    pub fn handler(&mut self, symbol: &str, outcome: Option<&Outcome>) {
+        let result = match outcome {
+            None => "real".to_owned(),
+            Some(Err(failure)) => format!("fails {}", failure.status),
+            Some(Ok(reply)) => {
+                let set = reply.set.iter().map(|flag| format!("set {} ", self.flag_word(flag)));
+                let reset = reply.reset.iter().map(|flag| format!("reset {} ", self.flag_word(flag)));
+                format!("{}= {}", set.chain(reset).collect::<String>(), escape_exactly(&reply.content))
+            }
+        };
+        self.add(&format!("handler {symbol} {result}"));
     }
 
     /// Adds a turn; `None` for the input means dialling. A fault is written as a turn that accepts
     /// any screen, so the transcript fails until the fault is mended.
     pub fn turn(&mut self, input: Option<&str>, result: &Result<Screen, Fault>) {
-        if !self.lines.is_empty() {
+        self.varying_turn(input, result, &[]);
+    }
+
+    /// Like [`turn`](Self::turn), and leaves open the words in which other runs of the turn differ.
+    pub fn varying_turn(&mut self, input: Option<&str>, result: &Result<Screen, Fault>, other_runs: &[&Screen]) {
+        self.is_after_turn = !self.lines.is_empty();
+        if let Err(fault) = result {
+            self.add(&format!("# This gave a fault: {fault}"));
+        }
+        self.add(&input.map_or_else(|| "dial".to_owned(), |input| format!("> {}", escape(input.trim()))));
+        let (mut screen, ends) = match result {
+            Ok(screen) => (expectation_for(&screen.text, &[]), screen.end),
+            Err(_) => (vec![OPEN.to_owned()], false),
+        };
+        for other in other_runs {
+            leave_open(&mut screen, &expectation_for(&other.text, &[]));
+        }
+        self.lines.extend(write_expectation(&screen, ends));
+        self.is_after_turn = true;
+    }
+
+    fn add(&mut self, line: &str) {
+        if std::mem::take(&mut self.is_after_turn) {
             self.lines.push(String::new());
         }
-        if let Err(fault) = result {
-            self.lines.push(format!("# This gave a fault: {fault}"));
+        self.lines.push(line.trim_end().to_owned());
+    }
+
+    /// A flag's name where that reads back as the flag, else its number.
+    fn flag_word(&self, flag: &Flag) -> String {
+        let is_plain = |name: &&str| {
+            name.starts_with(char::is_alphabetic)
+                && name.chars().all(|part| part.is_alphanumeric() || part == '_')
+                && !["set", "reset"].contains(name)
+        };
+        match flag {
+            Flag::Name(name) => escape(name),
+            Flag::Number(number) => {
+                self.application.flag_name(*number).filter(is_plain).map_or_else(|| number.to_string(), str::to_owned)
+            }
         }
-        self.lines.push(match input {
-            Some(input) => format!("> {}", escape(input.trim())).trim_end().to_owned(),
-            None => "dial".to_owned(),
-        });
-        self.lines.extend(match result {
-            Ok(screen) => write_expectation(&expectation_for(&screen.text, &[]), screen.end),
-            Err(_) => vec!["| {...}".to_owned()],
-        });
     }
 }
 
-/// Whether a flag's name reads back as that name.
-fn is_plain_name(name: &str) -> bool {
-    !name.is_empty()
-        && name.parse::<u32>().is_err()
-        && !name.contains(|part: char| part.is_whitespace() || part.is_control())
-}
-
-impl fmt::Display for Recording {
+impl fmt::Display for Recording<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.lines.iter().try_for_each(|line| writeln!(f, "{line}"))
     }
