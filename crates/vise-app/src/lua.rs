@@ -44,8 +44,10 @@ impl Folder {
         let scripts = Scripts::new()
             .constants(constants)
             .limits(self.section("lua")?);
-        let add = |scripts: Scripts, source: Source| scripts.file(source.file.unwrap_or_default(), source.text);
-let scripts = self.scripts()?.into_iter().fold(scripts, add);
+        let add = |scripts: Scripts, source: Source| {
+            scripts.file(source.file.unwrap_or_default(), source.text)
+        };
+        let scripts = self.scripts()?.into_iter().fold(scripts, add);
         let handlers = prepare(scripts).compile().map_err(|error| {
             let text = files
                 .source(error.file())
@@ -66,7 +68,8 @@ fn add_scripts(
     files: &Files<'_>,
     prefix: &str,
     listing: &Listing,
-    scripts: &mut Vec<Source>) -> Result<(), Problem> {
+    scripts: &mut Vec<Source>,
+) -> Result<(), Problem> {
     for name in listing.files.iter().filter(|name| name.ends_with(".lua")) {
         scripts.push(files.source(&format!("{prefix}{name}"))?);
     }

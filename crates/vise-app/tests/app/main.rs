@@ -1,4 +1,10 @@
-#![allow(missing_docs, unreachable_pub, clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+#![allow(
+    missing_docs,
+    unreachable_pub,
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic
+)]
 
 mod catalogues;
 mod layout;
@@ -30,8 +36,16 @@ fn first_screen(files: &[(&str, impl AsRef<[u8]>)], language: &str) -> String {
 }
 
 fn show(engine: &Engine) -> String {
-    let warnings: String = engine.application().warnings().iter().map(|warning| format!("{warning}\n")).collect();
-    warnings + &engine.turn(&mut Session::new("id"), "").map_or_else(|fault| fault.to_string(), |screen| screen.text)
+    let warnings: String = engine
+        .application()
+        .warnings()
+        .iter()
+        .map(|warning| format!("{warning}\n"))
+        .collect();
+    warnings
+        + &engine
+            .turn(&mut Session::new("id"), "")
+            .map_or_else(|fault| fault.to_string(), |screen| screen.text)
 }
 
 const MENU: (&str, &str) = ("root.vis", "MOUT back 0\nHALT\nINCMP . *\n");

@@ -131,7 +131,11 @@ pub(super) fn leave_open(written: &mut [String], other: &[String]) {
     }
     for (line, other) in written.iter_mut().zip(other) {
         let [ours, theirs] = [line.as_str(), other].map(|text| text.split(' ').collect::<Vec<_>>());
-        let start = ours.iter().zip(&theirs).take_while(|(our, their)| our == their).count();
+        let start = ours
+            .iter()
+            .zip(&theirs)
+            .take_while(|(our, their)| our == their)
+            .count();
         let ends = ours[start..].iter().rev().zip(theirs[start..].iter().rev());
         let end = ours.len() - ends.take_while(|(our, their)| our == their).count();
         if start < end {

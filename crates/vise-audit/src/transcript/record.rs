@@ -3,7 +3,9 @@ use std::fmt;
 use vise_engine::{Application, Fault, Flag, Flags, Language, Outcome, Screen, Session};
 
 use super::DEFAULT_SUBSCRIBER;
-use super::pattern::{OPEN, escape, escape_exactly, expectation_for, leave_open, write_expectation};
+use super::pattern::{
+    OPEN, escape, escape_exactly, expectation_for, leave_open, write_expectation,
+};
 
 /// A transcript being written from a live dialog. `Display` gives its text, which holds all that was typed.
 #[derive(Clone, Debug)]
@@ -17,14 +19,22 @@ pub struct Recording<'a> {
 impl<'a> Recording<'a> {
     /// Begins with the lines that give a new subscriber this session's id, language, flags and data.
     pub fn new(application: &'a Application, session: &Session) -> Self {
-        let mut recording = Self { application, lines: Vec::new(), is_after_turn: false };
+        let mut recording = Self {
+            application,
+            lines: Vec::new(),
+            is_after_turn: false,
+        };
         if session.id() != DEFAULT_SUBSCRIBER {
             recording.add(&format!("subscriber {}", escape_exactly(session.id())));
         }
         if let Some(language) = application.language_of(session) {
             recording.language(language);
         }
-        for flag in session.flags.iter().filter(|flag| *flag >= Flags::FIRST_USER) {
+        for flag in session
+            .flags
+            .iter()
+            .filter(|flag| *flag >= Flags::FIRST_USER)
+        {
             recording.flag(flag, true);
         }
         for (key, value) in session.data.iter() {
@@ -40,7 +50,11 @@ impl<'a> Recording<'a> {
 
     /// Adds the setting or resetting of a flag.
     pub fn flag(&mut self, flag: u32, on: bool) {
-        self.add(&format!("{} {}", if on { "set" } else { "reset" }, self.flag_word(&Flag::Number(flag))));
+        self.add(&format!(
+            "{} {}",
+            if on { "set" } else { "reset" },
+            self.flag_word(&Flag::Number(flag))
+        ));
     }
 
     /// Adds a change of data; `None` deletes the key.
@@ -58,9 +72,19 @@ impl<'a> Recording<'a> {
             None => "real".to_owned(),
             Some(Err(failure)) => format!("fails {}", failure.status),
             Some(Ok(reply)) => {
-                let set = reply.set.iter().map(|flag| format!("set {} ", self.flag_word(flag)));
-                let reset = reply.reset.iter().map(|flag| format!("reset {} ", self.flag_word(flag)));
-                format!("{}= {}", set.chain(reset).collect::<String>(), escape_exactly(&reply.content))
+                let set = reply
+                    .set
+                    .iter()
+                    .map(|flag| format!("set {} ", self.flag_word(flag)));
+                let reset = reply
+                    .reset
+                    .iter()
+                    .map(|flag| format!("reset {} ", self.flag_word(flag)));
+                format!(
+                    "{}= {}",
+                    set.chain(reset).collect::<String>(),
+                    escape_exactly(&reply.content)
+                )
             }
         };
         self.add(&format!("handler {symbol} {result}"));
@@ -73,12 +97,20 @@ impl<'a> Recording<'a> {
     }
 
     /// Like [`turn`](Self::turn), and leaves open the words in which other runs of the turn differ.
-    pub fn varying_turn(&mut self, input: Option<&str>, result: &Result<Screen, Fault>, other_runs: &[&Screen]) {
+    pub fn varying_turn(
+        &mut self,
+        input: Option<&str>,
+        result: &Result<Screen, Fault>,
+        other_runs: &[&Screen],
+    ) {
         self.is_after_turn = !self.lines.is_empty();
         if let Err(fault) = result {
             self.add(&format!("# This gave a fault: {fault}"));
         }
-        self.add(&input.map_or_else(|| "dial".to_owned(), |input| format!("> {}", escape(input.trim()))));
+        self.add(&input.map_or_else(
+            || "dial".to_owned(),
+            |input| format!("> {}", escape(input.trim())),
+        ));
         let (mut screen, ends) = match result {
             Ok(screen) => (expectation_for(&screen.text, &[]), screen.end),
             Err(_) => (vec![OPEN.to_owned()], false),
@@ -101,14 +133,18 @@ impl<'a> Recording<'a> {
     fn flag_word(&self, flag: &Flag) -> String {
         let is_plain = |name: &&str| {
             name.starts_with(char::is_alphabetic)
-                && name.chars().all(|part| part.is_alphanumeric() || part == '_')
+                && name
+                    .chars()
+                    .all(|part| part.is_alphanumeric() || part == '_')
                 && !["set", "reset"].contains(name)
         };
         match flag {
             Flag::Name(name) => escape(name),
-            Flag::Number(number) => {
-                self.application.flag_name(*number).filter(is_plain).map_or_else(|| number.to_string(), str::to_owned)
-            }
+            Flag::Number(number) => self
+                .application
+                .flag_name(*number)
+                .filter(is_plain)
+                .map_or_else(|| number.to_string(), str::to_owned),
         }
     }
 }

@@ -57,7 +57,11 @@ fn reset_ends_the_dialog_only_and_delete_removes_all() {
 
 #[test]
 fn sessions_move_from_sled_through_redis_to_postgres() {
-    let (scratch, redis, postgres) = (two_sessions(), Redis::new().unwrap(), Postgres::new().unwrap());
+    let (scratch, redis, postgres) = (
+        two_sessions(),
+        Redis::new().unwrap(),
+        Postgres::new().unwrap(),
+    );
     let (redis, postgres) = (redis.url(), postgres.url());
     scratch.ok(
         &format!("vise session export | vise session import --store '{redis}'"),

@@ -19,7 +19,11 @@ const SUBSCRIBER: &str = "+254700000001";
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let (mode, numbers) = arguments.split_first().ok_or(USAGE)?;
-    let numbers: Vec<usize> = numbers.iter().map(|number| number.parse()).collect::<Result<_, _>>().map_err(|_| USAGE)?;
+    let numbers: Vec<usize> = numbers
+        .iter()
+        .map(|number| number.parse())
+        .collect::<Result<_, _>>()
+        .map_err(|_| USAGE)?;
     let rounds = *numbers.first().ok_or(USAGE)?;
     let factor = |index: usize| numbers.get(index).copied().unwrap_or(1);
 
@@ -32,7 +36,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         "stored" => {
             let store = MemoryStore::new();
-            play(&workload, rounds, |input| engine.stored_turn(&store, SUBSCRIBER, input))
+            play(&workload, rounds, |input| {
+                engine.stored_turn(&store, SUBSCRIBER, input)
+            })
         }
         _ => Err(USAGE.into()),
     }
@@ -46,10 +52,18 @@ fn play<E: Error + 'static>(
 ) -> Result<(), Box<dyn Error>> {
     // The round ends on the screen that dialling gives.
     let dialling = workload.screens.last().map(|first| ("", first));
-    for (input, expected) in dialling.into_iter().chain(workload.inputs.iter().map(String::as_str).zip(&workload.screens)) {
+    for (input, expected) in dialling.into_iter().chain(
+        workload
+            .inputs
+            .iter()
+            .map(String::as_str)
+            .zip(&workload.screens),
+    ) {
         let shown = turn(input)?.text;
         if shown != *expected {
-            return Err(format!("after {input:?} the screen is {shown:?}, not {expected:?}").into());
+            return Err(
+                format!("after {input:?} the screen is {shown:?}, not {expected:?}").into(),
+            );
         }
     }
     let start = Instant::now();
@@ -59,6 +73,9 @@ fn play<E: Error + 'static>(
         }
     }
     let turns = rounds * workload.inputs.len();
-    println!("{turns} turns, {:.0} ns a turn", start.elapsed().as_nanos() as f64 / turns.max(1) as f64);
+    println!(
+        "{turns} turns, {:.0} ns a turn",
+        start.elapsed().as_nanos() as f64 / turns.max(1) as f64
+    );
     Ok(())
 }

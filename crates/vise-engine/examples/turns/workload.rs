@@ -30,7 +30,13 @@ impl Workload {
         let mut settings = Settings::default();
         settings.layout.size = self.size;
         let mut builder = Application::builder(settings);
-        for suffix in (0..copies).map(|copy| if copy == 0 { String::new() } else { copy.to_string() }) {
+        for suffix in (0..copies).map(|copy| {
+            if copy == 0 {
+                String::new()
+            } else {
+                copy.to_string()
+            }
+        }) {
             for (file, text) in &self.files {
                 builder = match (file.strip_suffix(".vis"), file.strip_suffix("_menu")) {
                     (Some(node), _) => builder.node(&format!("{node}{suffix}"), text.as_str()),
@@ -45,7 +51,11 @@ impl Workload {
                 content = vec![content; rows].join("\n");
             }
             engine = engine.handler(&symbol, move |_| {
-                Ok(reset.iter().fold(Reply::new(content.clone()), |reply, flag| reply.reset(*flag)))
+                Ok(reset
+                    .iter()
+                    .fold(Reply::new(content.clone()), |reply, flag| {
+                        reply.reset(*flag)
+                    }))
             });
         }
         Ok(engine)

@@ -1,4 +1,10 @@
-#![allow(missing_docs, unreachable_pub, clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+#![allow(
+    missing_docs,
+    unreachable_pub,
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic
+)]
 
 mod embedding;
 mod records;
@@ -10,7 +16,9 @@ use vise_engine::{Application, Engine, Session, Settings};
 fn engine_with(settings: Settings, nodes: &[(&str, &str, &str)]) -> Engine {
     let mut builder = Application::builder(settings);
     for (name, code, template) in nodes {
-        builder = builder.node(name, code.replace("; ", "\n")).template(name, *template);
+        builder = builder
+            .node(name, code.replace("; ", "\n"))
+            .template(name, *template);
     }
     Engine::new(builder.build().unwrap())
 }

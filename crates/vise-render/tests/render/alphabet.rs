@@ -7,7 +7,10 @@ const TWO: &str = "\x0c[\\]^{|}~€";
 #[test]
 fn the_table_agrees_with_perls() {
     for character in '\0'..='\u{2fff}' {
-        let expected = [ONE, TWO].iter().position(|table| table.contains(character)).map(|index| index + 1);
+        let expected = [ONE, TWO]
+            .iter()
+            .position(|table| table.contains(character))
+            .map(|index| index + 1);
         assert_eq!(septets(character), expected, "{character:?}");
     }
 }
@@ -16,6 +19,9 @@ fn the_table_agrees_with_perls() {
 fn every_plain_equivalent_is_in_the_alphabet() {
     for character in '\0'..='\u{2fff}' {
         let plain = plain_equivalent(character).unwrap_or_default();
-        assert!(plain.chars().all(|part| septets(part).is_some()), "{character:?}");
+        assert!(
+            plain.chars().all(|part| septets(part).is_some()),
+            "{character:?}"
+        );
     }
 }

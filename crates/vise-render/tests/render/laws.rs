@@ -6,7 +6,10 @@ use crate::{layout, pages};
 /// Counted here without the renderer's own accounting.
 fn fits(text: &str, layout: &Layout) -> bool {
     let size = layout.size as usize;
-    match (layout.unit, text.chars().map(gsm::septets).sum::<Option<usize>>()) {
+    match (
+        layout.unit,
+        text.chars().map(gsm::septets).sum::<Option<usize>>(),
+    ) {
         (Unit::Bytes, _) => text.len() <= size,
         (_, Some(septets)) => septets <= size,
         (_, None) => 2 * text.encode_utf16().count() <= (size * 7).div_ceil(8),
@@ -23,8 +26,15 @@ fn plain_paging(mut rows: Vec<String>, fits: impl Fn(&str, bool, bool) -> bool) 
             continue;
         }
         let row = rows[0].clone();
-        let end = row.char_indices().map(|(at, _)| at).rfind(|at| fits(&row[..*at])).unwrap();
-        let space = row.match_indices(' ').map(|(at, _)| at).rfind(|at| (1..=end).contains(at));
+        let end = row
+            .char_indices()
+            .map(|(at, _)| at)
+            .rfind(|at| fits(&row[..*at]))
+            .unwrap();
+        let space = row
+            .match_indices(' ')
+            .map(|(at, _)| at)
+            .rfind(|at| (1..=end).contains(at));
         rows[0] = row[space.map_or(end, |at| at + 1)..].to_owned();
         pages.push(row[..space.unwrap_or(end)].to_owned());
     }
@@ -33,27 +43,50 @@ fn plain_paging(mut rows: Vec<String>, fits: impl Fn(&str, bool, bool) -> bool) 
 }
 
 fn any_layout() -> impl Strategy<Value = Layout> {
-    (48u32..200, any::<bool>()).prop_map(|(size, is_gsm)| layout(size, if is_gsm { Unit::Gsm } else { Unit::Bytes }))
+    (48u32..200, any::<bool>())
+        .prop_map(|(size, is_gsm)| layout(size, if is_gsm { Unit::Gsm } else { Unit::Bytes }))
 }
 
 fn any_rows() -> impl Strategy<Value = Vec<String>> {
     let row = prop_oneof![4 => "[a-c ]{0,30}", 2 => "[a-c €é]{0,90}", 1 => "[a-c ሰ😀]{0,60}"];
-    (prop::collection::vec(row, 0..14), "[a-c]{1,9}").prop_map(|(rows, last)| [rows, vec![last]].concat())
+    (prop::collection::vec(row, 0..14), "[a-c]{1,9}")
+        .prop_map(|(rows, last)| [rows, vec![last]].concat())
 }
 
 /// The rows that each page shows between `T\n` and `tail`, once the pages are seen to fit and to follow the rules.
-fn check_pages(layout: &Layout, content: &Content, tail: &str, rows: &[String]) -> Result<Vec<String>, TestCaseError> {
+fn check_pages(
+    layout: &Layout,
+    content: &Content,
+    tail: &str,
+    rows: &[String],
+) -> Result<Vec<String>, TestCaseError> {
     let page_of = |rows: &str, has_next: bool, has_previous: bool| {
         let has_previous = has_previous && (has_next || !content.is_last);
-        let gap = if rows.is_empty() && content.menu_is_sink { "" } else { "\n" };
-        format!("T{gap}{rows}{tail}{}{}", if has_next { "\n9:N" } else { "" }, if has_previous { "\n7:P" } else { "" })
+        let gap = if rows.is_empty() && content.menu_is_sink {
+            ""
+        } else {
+            "\n"
+        };
+        format!(
+            "T{gap}{rows}{tail}{}{}",
+            if has_next { "\n9:N" } else { "" },
+            if has_previous { "\n7:P" } else { "" }
+        )
     };
     let shown = pages(layout, content).unwrap();
     prop_assert!(shown.iter().all(|page| fits(page, layout)));
-    let pieces = plain_paging(rows.to_vec(), |rows, next, previous| fits(&page_of(rows, next, previous), layout));
-    let expected = pieces.iter().enumerate().map(|(index, rows)| page_of(rows, index + 1 < pieces.len(), index > 0));
+    let pieces = plain_paging(rows.to_vec(), |rows, next, previous| {
+        fits(&page_of(rows, next, previous), layout)
+    });
+    let expected = pieces
+        .iter()
+        .enumerate()
+        .map(|(index, rows)| page_of(rows, index + 1 < pieces.len(), index > 0));
     prop_assert_eq!(&shown, &expected.collect::<Vec<_>>());
-    prop_assert_eq!(&layout.render(content, u32::MAX).unwrap().text, shown.last().unwrap());
+    prop_assert_eq!(
+        &layout.render(content, u32::MAX).unwrap().text,
+        shown.last().unwrap()
+    );
     Ok(pieces)
 }
 

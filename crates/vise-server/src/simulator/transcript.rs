@@ -14,8 +14,6 @@ use super::project::Edition;
 use super::tracer::{Answers, gained};
 use super::turn::Turn;
 
-
-
 /// The text for the history from its first call on.
 pub(super) fn write(edition: &Edition, past: &[Moment]) -> Result<String, Error> {
     let engine = &edition.release.offline;
@@ -28,7 +26,7 @@ pub(super) fn write(edition: &Edition, past: &[Moment]) -> Result<String, Error>
         .ok_or(Error::NothingToSave)?
         .before
         .open(engine)?;
-    
+
     let mut writer = Writer {
         engine,
         recording: Recording::new(engine.application(), &live),
@@ -65,7 +63,9 @@ impl Writer<'_> {
             for session in &mut self.sessions {
                 session.language = language;
             }
-            language.into_iter().for_each(|language| self.recording.language(language));
+            language
+                .into_iter()
+                .for_each(|language| self.recording.language(language));
         }
         for (on, from, to) in [(true, then, now), (false, now, then)] {
             for flag in gained(&from.flags, &to.flags).filter(|flag| *flag >= Flags::FIRST_USER) {
@@ -104,9 +104,14 @@ impl Writer<'_> {
             }
         };
         self.replace_handlers(&stand_ins);
-        let other_runs = [Some(&twin), is_current.then_some(live)].into_iter().flatten();
-        let other_screens: Vec<&Screen> = other_runs.filter_map(|run| run.result.as_ref().ok()).collect();
-        self.recording.varying_turn(turn.input.as_deref(), &turn.result, &other_screens);
+        let other_runs = [Some(&twin), is_current.then_some(live)]
+            .into_iter()
+            .flatten();
+        let other_screens: Vec<&Screen> = other_runs
+            .filter_map(|run| run.result.as_ref().ok())
+            .collect();
+        self.recording
+            .varying_turn(turn.input.as_deref(), &turn.result, &other_screens);
         if !stand_ins.is_empty() {
             self.copy_data(after);
         }
@@ -114,7 +119,11 @@ impl Writer<'_> {
 
     fn replace_handlers(&mut self, stand_ins: &Answers) {
         let wanted: BTreeMap<String, Outcome> = stand_ins.iter().cloned().collect();
-        for symbol in self.replaced.keys().filter(|symbol| !wanted.contains_key(*symbol)) {
+        for symbol in self
+            .replaced
+            .keys()
+            .filter(|symbol| !wanted.contains_key(*symbol))
+        {
             self.recording.handler(symbol, None);
         }
         for (symbol, outcome) in &wanted {
@@ -127,11 +136,18 @@ impl Writer<'_> {
 
     /// A handler that is stood in for writes no data, so the transcript does.
     fn copy_data(&mut self, live: &Session) {
-        let [data, _] = self.sessions.each_mut().map(|session| std::mem::replace(&mut session.data, live.data.clone()));
+        let [data, _] = self
+            .sessions
+            .each_mut()
+            .map(|session| std::mem::replace(&mut session.data, live.data.clone()));
         for (key, _) in data.iter().filter(|(key, _)| live.data.get(key).is_none()) {
             self.recording.data(key, None);
         }
-        for (key, value) in live.data.iter().filter(|(key, value)| data.get(key) != Some(value)) {
+        for (key, value) in live
+            .data
+            .iter()
+            .filter(|(key, value)| data.get(key) != Some(value))
+        {
             self.recording.data(key, Some(value));
         }
     }

@@ -14,12 +14,24 @@ pub(super) fn find(script: &str) -> Vec<Literal> {
         let (before, token) = rest.split_at(start);
         line += newlines(before);
         let (text, after) = match token.strip_prefix("--") {
-            Some(comment) => (None, after_long_brackets(comment).unwrap_or_else(|| &comment[comment.find('\n').unwrap_or(comment.len())..])),
+            Some(comment) => (
+                None,
+                after_long_brackets(comment)
+                    .unwrap_or_else(|| &comment[comment.find('\n').unwrap_or(comment.len())..]),
+            ),
             None if token.starts_with(['"', '\'']) => quoted(token),
             None => (None, after_long_brackets(token).unwrap_or(&token[1..])),
         };
-        let is_translated = before.trim_end().trim_end_matches('(').trim_end().ends_with("translate");
-        literals.extend(text.map(|text| Literal { text, line, is_translated }));
+        let is_translated = before
+            .trim_end()
+            .trim_end_matches('(')
+            .trim_end()
+            .ends_with("translate");
+        literals.extend(text.map(|text| Literal {
+            text,
+            line,
+            is_translated,
+        }));
         line += newlines(&token[..token.len() - after.len()]);
         rest = after;
     }
@@ -31,14 +43,20 @@ fn after_long_brackets(text: &str) -> Option<&str> {
     let inside = text.strip_prefix('[')?;
     let level = &inside[..inside.len() - inside.trim_start_matches('=').len()];
     let body = inside[level.len()..].strip_prefix('[')?;
-    Some(body.split_once(&format!("]{level}]")).map_or("", |(_, after)| after))
+    Some(
+        body.split_once(&format!("]{level}]"))
+            .map_or("", |(_, after)| after),
+    )
 }
 
 /// The string that `token` starts with, and what follows it.
 fn quoted(token: &str) -> (Option<String>, &str) {
     let mut characters = token.chars();
     let (quote, mut text, mut is_plain) = (characters.next(), String::new(), true);
-    while let Some(character) = characters.next().filter(|character| Some(*character) != quote) {
+    while let Some(character) = characters
+        .next()
+        .filter(|character| Some(*character) != quote)
+    {
         match (character == '\\').then(|| characters.next()).flatten() {
             None => text.push(character),
             Some('n' | '\n') => text.push('\n'),

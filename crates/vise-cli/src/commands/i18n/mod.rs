@@ -47,7 +47,11 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     // The walk must get past symbols that a host program handles, to measure the screens behind them.
     options.host_handlers = true;
     let report = vise_audit::check(&engine, &options);
-    let template = pot::write(&texts::collect(engine.application(), report.screens(), &folder.scripts()?));
+    let template = pot::write(&texts::collect(
+        engine.application(),
+        report.screens(),
+        &folder.scripts()?,
+    ));
     match output {
         Some(file) => output::write(&file, template)?,
         None => io::stdout().write_all(template.as_bytes())?,

@@ -19,12 +19,22 @@ msgstr ""
 pub(super) fn write(texts: &BTreeMap<String, Notes>) -> String {
     let mut lines = vec![HEADER.to_owned()];
     for (text, notes) in texts {
-        let comment = |mark: &str, text: &str| format!("{mark} {}", text.replace(char::is_control, " "));
+        let comment =
+            |mark: &str, text: &str| format!("{mark} {}", text.replace(char::is_control, " "));
         lines.extend(notes.uses.iter().map(|usage| comment("#.", usage)));
-        lines.extend(notes.room.iter().map(|(room, unit)| format!("#. Room: {} {unit}", room.max(&0))));
+        lines.extend(
+            notes
+                .room
+                .iter()
+                .map(|(room, unit)| format!("#. Room: {} {unit}", room.max(&0))),
+        );
         lines.extend(notes.places.iter().map(|place| comment("#:", place)));
         let pieces: Vec<String> = text.split_inclusive('\n').map(quote).collect();
-        lines.push(format!("msgid {}{}", if pieces.len() > 1 { "\"\"\n" } else { "" }, pieces.join("\n")));
+        lines.push(format!(
+            "msgid {}{}",
+            if pieces.len() > 1 { "\"\"\n" } else { "" },
+            pieces.join("\n")
+        ));
         lines.push("msgstr \"\"\n".to_owned());
     }
     lines.join("\n")
@@ -33,7 +43,10 @@ pub(super) fn write(texts: &BTreeMap<String, Notes>) -> String {
 fn quote(text: &str) -> String {
     let spell = |character: char| match character {
         '"' | '\\' | '\n' | '\t' | '\r' => character.escape_default().to_string(),
-        _ if character.is_control() => String::from(character).bytes().map(|byte| format!("\\{byte:03o}")).collect(),
+        _ if character.is_control() => String::from(character)
+            .bytes()
+            .map(|byte| format!("\\{byte:03o}"))
+            .collect(),
         _ => String::from(character),
     };
     format!("\"{}\"", text.chars().map(spell).collect::<String>())
