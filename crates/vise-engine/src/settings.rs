@@ -1,7 +1,7 @@
 use vise_asm::FlagNames;
 use vise_render::Layout;
 use vise_state::{Flags, Language};
-use vise_vm::Options;
+use vise_vm::{Options, Program};
 
 use crate::Problem;
 
@@ -129,10 +129,7 @@ impl Settings {
             ));
         }
         for (key, selector) in [("next", &self.next), ("previous", &self.previous)] {
-            let can_be_typed = (1..=vise_vm::MAX_INPUT_BYTES).contains(&selector.len())
-                && selector.trim() == selector
-                && !selector.contains(char::is_control);
-            if !can_be_typed {
+            if selector.is_empty() || !Program::can_be_typed(selector) {
                 messages.push(format!(
                     "no input can match the `{key}` selector {selector:?}; give one such as \"98\""
                 ));

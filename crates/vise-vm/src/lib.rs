@@ -5,6 +5,7 @@ mod link;
 mod machine;
 mod op;
 mod program;
+mod rules;
 
 pub use fault::{Fault, FaultKind, Rejection};
 pub use link::{LinkError, Options};

@@ -64,7 +64,7 @@ fn a_back_end_is_stood_in_for_with_its_flags_and_data() {
         "{text}"
     );
     assert!(
-        text.ends_with("data last = 50\n\nhandler pay real\n> 1\n| 50\nend\n"),
+        text.ends_with("data last = 50\nhandler pay real\n\n> 1\n| 50\nend\n"),
         "{text}"
     );
     assert_eq!(keys.try_iter().count(), 1);

@@ -55,10 +55,37 @@ enum Outcome<'a> {
 
 impl Expression {
     /// Empty text and the number 0 are false.
-    pub(super) fn holds(&self, values: &[Value<'_>]) -> bool {
+    pub(crate) fn holds(&self, values: &[Value<'_>]) -> bool {
         match self.evaluate(values) {
             Outcome::Text(text) => !text.is_empty(),
             Outcome::Number(number) => number != 0.0,
+        }
+    }
+
+    /// Whether every symbol in it passes a test.
+    pub(crate) fn names_only(&self, is_known: &impl Fn(usize) -> bool) -> bool {
+        match self {
+            Self::Symbol(slot) => is_known(*slot),
+            Self::Text(_) | Self::Number(_) => true,
+            Self::Call(_, operands) => operands.iter().all(|operand| operand.names_only(is_known)),
+        }
+    }
+
+    /// If all that it asks is whether a symbol equals a text: the two, and what it gives when they are equal.
+    pub(crate) fn as_equality(&self) -> Option<(usize, &str, bool)> {
+        match self {
+            Self::Symbol(slot) => Some((*slot, "", false)),
+            Self::Call(helper, operands) => match (helper, operands.as_slice()) {
+                (Helper::Not, [inner]) => inner
+                    .as_equality()
+                    .map(|(slot, text, holds)| (slot, text, !holds)),
+                (
+                    Helper::Eq | Helper::Ne,
+                    [Self::Symbol(slot), Self::Text(text)] | [Self::Text(text), Self::Symbol(slot)],
+                ) => Some((*slot, text, *helper == Helper::Eq)),
+                _ => None,
+            },
+            Self::Text(_) | Self::Number(_) => None,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Templates: Handlebars text, lowered once to a list of parts.
 
-mod condition;
+pub(crate) mod condition;
 mod lower;
 mod scan;
 mod tag;

@@ -10,6 +10,7 @@ mod alphabet;
 mod laws;
 mod pages;
 mod templates;
+mod worst;
 
 use vise_render::{Content, Layout, RenderError, Unit};
 

@@ -1,6 +1,6 @@
 //! The instruction loop.
 
-use vise_state::{EntryId, Flags, Position, Session};
+use vise_state::{Flags, Position, Session};
 
 use super::input::can_follow;
 use super::{Flow, MAX_STEPS, Purpose, State, Vm};
@@ -55,17 +55,9 @@ impl Vm<'_> {
             Op::Catch(_, flag, mode) | Op::Croak(flag, mode) => return flags.get(flag) != mode,
             Op::Load(symbol, _) => return dialog.value(symbol).is_some(),
             Op::Map(symbol) if dialog.value(symbol).is_some() => dialog.view.expose(symbol),
-            Op::MOut(entry) => {
-                let entries = self.program.entries();
-                let selector_of =
-                    |entry: EntryId| entries.get(entry.0 as usize).map(|found| found.selector);
-                dialog
-                    .view
-                    .add_entry(entry, |other| selector_of(other) == selector_of(entry));
+            Op::MOut(_) | Op::MNext(_) | Op::MPrev(_) | Op::MSink => {
+                self.program.add_to_menu(&mut dialog.view, *op)
             }
-            Op::MNext(entry) => dialog.view.next = Some(entry),
-            Op::MPrev(entry) => dialog.view.previous = Some(entry),
-            Op::MSink => dialog.view.menu_is_sink = true,
             Op::Move(_) | Op::Halt | Op::Reload(_) | Op::Map(_) => return false,
         }
         true

@@ -3,7 +3,7 @@
 use vise_state::{Dialog, Notice};
 
 use super::{MAX_INPUT_BYTES, State, Vm};
-use crate::{Destination, Op, SelectorId};
+use crate::{Destination, Op, Program, SelectorId};
 
 impl<'a> Vm<'a> {
     #[inline]
@@ -15,7 +15,7 @@ impl<'a> Vm<'a> {
         let is_last = dialog.pending.first().is_none();
         dialog.notice = None;
         self.state = State::Showing;
-        if input.len() > MAX_INPUT_BYTES || !is_plain && input.chars().any(char::is_control) {
+        if input.len() > MAX_INPUT_BYTES || !is_plain && !Program::can_be_typed(input) {
             dialog.notice = Some(Notice::RefusedInput);
             return;
         }

@@ -1,6 +1,6 @@
 //! Moves: those that instructions ask for, and those that the VM makes by itself.
 
-use vise_state::{Dialog, Flags, NodeId, Notice, Position, Session, Showing};
+use vise_state::{Dialog, Flags, NodeId, Notice, Session, Showing};
 
 use super::{Flow, State, Vm};
 use crate::{Destination, FaultKind};
@@ -31,10 +31,8 @@ impl Vm<'_> {
             Destination::Next => dialog.page = dialog.page.saturating_add(1),
             Destination::Previous => dialog.page = dialog.page.saturating_sub(1),
         }
-        if let Some(node) = dialog.node()
-            && self.program.ops(node).is_some_and(|ops| !ops.is_empty())
-        {
-            dialog.pending.push(Position { node, index: 0 });
+        if let Some(node) = dialog.node() {
+            self.program.append_code(&mut dialog.pending, node);
         }
         dialog.view.clear();
         session.flags.set(Flags::READIN, false);
@@ -85,9 +83,7 @@ impl Vm<'_> {
     }
 
     fn usable_catch(&self, dialog: &Dialog) -> Option<NodeId> {
-        self.program
-            .catch
-            .filter(|catch| dialog.node() != Some(*catch))
+        self.program.catch_from(dialog.node()?)
     }
 }
 

@@ -120,10 +120,7 @@ impl Run<'_> {
     }
 
     pub(super) fn usable_catch(&self) -> Option<NodeId> {
-        self.model
-            .program
-            .catch()
-            .filter(|catch| *catch != self.node)
+        self.model.program.catch_from(self.node)
     }
 }
 
@@ -131,9 +128,7 @@ impl Control {
     /// Ends a move by appending the code of the node that is now current.
     pub(super) fn resumed(mut self, program: &Program, node: NodeId) -> Self {
         self.phase = Phase::Running;
-        if program.ops(node).is_some_and(|ops| !ops.is_empty()) {
-            self.pending.push(Position { node, index: 0 });
-        }
+        program.append_code(&mut self.pending, node);
         self
     }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use vise_engine::{Flags, Position};
 use vise_state::{NodeId, SymbolId};
-use vise_vm::{Destination, MAX_INPUT_BYTES, Op, Program, SelectorId};
+use vise_vm::{Destination, Op, Program, SelectorId};
 
 use super::{Control, Event, Facts, Input, Phase, Sight};
 use crate::check::model::Model;
@@ -99,23 +99,13 @@ impl Run<'_> {
     }
 
     fn add_to_view(&mut self, at: Position, op: Op, out: &mut impl Outcomes) {
-        let entries = self.model.program.entries();
         match op {
             Op::Map(symbol) => {
                 out.see(self, Some(at), Sight::Map(symbol));
                 self.expose(at, symbol, out);
                 self.control.maps.push(at);
             }
-            Op::MOut(entry) => {
-                let selector = entries[entry.0 as usize].selector;
-                self.control.view.add_entry(entry, |other| {
-                    entries[other.0 as usize].selector == selector
-                });
-            }
-            Op::MNext(entry) => self.control.view.next = Some(entry),
-            Op::MPrev(entry) => self.control.view.previous = Some(entry),
-            Op::MSink => self.control.view.menu_is_sink = true,
-            _ => {}
+            _ => self.model.program.add_to_menu(&mut self.control.view, op),
         }
     }
 
@@ -173,7 +163,7 @@ impl Run<'_> {
             (Input::Not(refused), Some(selector)) => {
                 let place = refused.binary_search(&selector).err();
                 place.inspect(|place| refused.insert(*place, selector));
-                place.is_some() && can_be_typed(self.model.program.selector(selector))
+                place.is_some() && Program::can_be_typed(self.model.program.selector(selector))
             }
         };
         self.control.has_compared = true;
@@ -197,10 +187,4 @@ impl Run<'_> {
         }
         selector.is_some()
     }
-}
-
-fn can_be_typed(selector: &str) -> bool {
-    selector.len() <= MAX_INPUT_BYTES
-        && selector.trim() == selector
-        && !selector.contains(char::is_control)
 }
