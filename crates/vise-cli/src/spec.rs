@@ -79,7 +79,9 @@ impl Spec {
         let Some(&node) = stack.last() else {
             return Ok(());
         };
-        session.dialog.stack.clone_from(&stack);
+        stack
+            .iter()
+            .for_each(|node| session.dialog.stack.push(*node));
         session.dialog.pending.push(Position { node, index: 0 });
         session.dialog.waiting_for = Some(program.fingerprint());
 

@@ -21,7 +21,7 @@ pub(crate) struct Snapshot {
 impl Snapshot {
     pub(crate) fn of(session: &Session) -> Self {
         let dialog = &session.dialog;
-        let (stack, values) = (dialog.stack.clone(), dialog.values.clone());
+        let (stack, values) = (dialog.stack.to_vec(), dialog.values.clone());
         Self {
             stack,
             values,

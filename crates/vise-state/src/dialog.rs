@@ -1,13 +1,13 @@
 use smallvec::SmallVec;
 
-use crate::{ValueText, View};
+use crate::{Stack, ValueText, View};
 
 /// The state of one call, from dialling to the last screen. Its indexes belong to one linked program.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Dialog {
-    /// The node of each frame; the last is the current node. Empty when no dialog is open.
-    pub stack: Vec<NodeId>,
+    /// The frames. Empty when no dialog is open.
+    pub stack: Stack,
     /// The loaded values, in the order of their frames.
     pub values: Vec<Value>,
     /// The code still to run.
@@ -51,7 +51,7 @@ impl Dialog {
 
     /// Drops the dialog, so that the next turn starts at the root.
     pub fn end(&mut self) {
-        self.stack.clear();
+        self.stack.truncate(0);
         self.values.clear();
         self.pending.clear();
         self.view.clear();

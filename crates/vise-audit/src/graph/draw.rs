@@ -185,9 +185,11 @@ fn mermaid_text(text: &str) -> String {
         text[..at].ends_with(char::is_alphanumeric)
             && text[at + 1..].starts_with(char::is_alphanumeric)
     };
+    // Emphasis takes two marks.
+    let is_alone = |mark: char| text.matches(mark).count() == 1;
     let spell = |(at, character): (usize, char)| match character {
         _ if character.is_control() => " ".to_owned(),
-        '_' if is_inner(at) => "_".to_owned(),
+        '_' if is_inner(at) || is_alone('_') => "_".to_owned(),
         ':' if text[at + 1..].starts_with(' ') => ":".to_owned(),
         '(' | ')' | ',' | '.' | '/' | '?' | '\'' | '^' => character.to_string(),
         _ if character.is_ascii_punctuation() => format!("#{};", u32::from(character)),

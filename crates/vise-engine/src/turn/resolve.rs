@@ -64,6 +64,9 @@ impl Turn<'_> {
 
     #[inline]
     fn apply(&mut self, reply: Reply) -> Result<(), Failure> {
+        if reply.reset.is_empty() && reply.set.is_empty() {
+            return Ok(self.vm.answer(self.session, reply.content, &[], &[])?);
+        }
         let mut numbers = SmallVec::<[u32; 8]>::new();
         for flag in reply.reset.iter().chain(&reply.set) {
             numbers.push(self.number_of(flag)?);

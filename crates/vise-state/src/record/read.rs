@@ -4,7 +4,7 @@ use super::layout::{self, combine};
 use super::tape::{Reader, Tape};
 use crate::{Dialog, EntryId, NodeId, Notice, Position, Showing, SymbolId, Value};
 
-/// Room for the frames and values that one more turn usually adds.
+/// Room for the values that one more turn usually adds.
 const SPARE_ROOM: usize = 2;
 
 /// Gives indexes to the names on a tape.
@@ -33,7 +33,7 @@ pub(super) fn read<'t>(
         .tape
         .number()
         .filter(|frames| (1..=Dialog::MAX_FRAMES).contains(&(*frames as usize)))?;
-    dialog.stack = Vec::with_capacity(frames as usize + SPARE_ROOM);
+
     for _ in 0..frames {
         parser.current = parser.node()?;
         dialog.stack.push(parser.current);

@@ -15,7 +15,7 @@ pub(super) fn write(dialog: &Dialog, names: &impl Names) -> Option<Tape<'static>
         fingerprint: 0,
     };
     recorder.tape.count(dialog.stack.len());
-    for node in &dialog.stack {
+    for node in dialog.stack.iter() {
         recorder.node(*node)?;
     }
     recorder.values(dialog)?;

@@ -21,19 +21,28 @@ impl Vm<'_> {
             }
             // Most instructions only touch the view, so a run of them shares one round of bookkeeping.
             let ops = self.program.ops(start.node).unwrap_or_default();
-            let mut stretch = ops.get(start.index as usize..).unwrap_or_default();
-            stretch = stretch
-                .get(..(stop - self.steps) as usize)
-                .unwrap_or(stretch);
-            let diverting = stretch.iter().position(|op| !self.pass(session, op));
-            let count = diverting.map_or(stretch.len(), |index| index + 1).max(1) as u32;
-            session.dialog.pending.advance(count, ops.len());
-            self.steps += count;
+            let end = ops
+                .len()
+                .min(start.index as usize + (stop - self.steps) as usize);
+            let stretch = ops.get(start.index as usize..end).unwrap_or_default();
+            let mut rest = stretch.iter();
+            let diverting = rest.find(|op| !self.pass(session, op));
+            // A position past the end of its node counts as one instruction, so that the loop gets on.
+            let ran = (stretch.len() - rest.len()).max(1) as u32;
+            // The `INCMP`s that follow a match will only be skipped, wherever the move goes.
+            let skipped = match diverting {
+                Some(Op::InCmp(..)) => {
+                    rest.take_while(|op| matches!(op, Op::InCmp(..))).count() as u32
+                }
+                _ => 0,
+            };
+            session.dialog.pending.advance(ran + skipped, ops.len());
+            self.steps += ran + skipped;
             self.position = Some(Position {
-                index: start.index.saturating_add(count - 1),
+                index: start.index.wrapping_add(ran - 1),
                 ..start
             });
-            if let Some(op) = diverting.and_then(|index| stretch.get(index)) {
+            if let Some(op) = diverting {
                 self.divert(session, op)?;
             }
             if self.state != State::Running || self.steps == stop {
