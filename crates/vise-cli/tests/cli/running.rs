@@ -68,6 +68,14 @@ fn a_terminal_gets_a_prompt_and_the_size_used() {
 }
 
 #[test]
+fn only_a_terminal_is_told_unasked_why_a_handler_failed() {
+    let scratch = Scratch::new(&[("root.vis", "LOAD a 1"), ("handlers.lua", "return { a = function() error('why') end }")]);
+    let shown = scratch.at_terminal("vise run", "").out;
+    assert!(shown.contains("note: `a` failed with status 0: handlers.lua:1: why"), "{shown}");
+    assert_eq!(scratch.sh("vise run", "").err, "");
+}
+
+#[test]
 fn input_that_cannot_be_read_whole_is_refused() {
     let typed = [b"1\n\xff\n0".as_slice(), &[b' '; 70_000], b"x\nok\n"].concat();
     let outcome = Scratch::new(&NOTES).sh("vise run", typed);

@@ -1,8 +1,10 @@
 //! Watches one turn: its calls, and with `--trace` its instructions.
 
+use std::io::{self, IsTerminal};
+
 use vise_engine::{Application, Failure, Observer, Position, Session};
 
-use crate::terminal::note;
+use crate::terminal::{harmless, note};
 use crate::trace::{Snapshot, describe_instruction, with_changes};
 
 pub(super) struct Watch<'a> {
@@ -77,6 +79,11 @@ impl Observer for Watch<'_> {
 
     fn resolved(&mut self, symbol: &str, failure: Option<&Failure>) {
         self.calls.push(symbol.to_owned());
+        // Logs are off by default, and `error SYMBOL:0` alone would leave the author guessing.
+        let is_unheard = self.snapshot.is_none() && !tracing::enabled!(tracing::Level::WARN);
+        if let Some(failure) = failure.filter(|_| is_unheard && io::stderr().is_terminal()) {
+            note(format_args!("note: `{}` failed with {failure}", harmless(symbol)));
+        }
         self.failure = failure.map(|failure| format!("`{symbol}` failed with {failure}"));
     }
 }
