@@ -1,4 +1,5 @@
 use mlua::{IntoLua, Lua, Value};
+use scoped_tls_hkt::scoped_thread_local;
 use vise_engine::Call;
 
 use crate::meter::{Meter, over_limit};
@@ -14,6 +15,23 @@ const HTTP: u8 = 5;
 const SESSION_ID: u8 = 6;
 const LANGUAGE: u8 = 7;
 const NODE: u8 = 8;
+
+/// An operation and its arguments.
+type Question = (u8, Value, Value);
+
+type Answerer<'a> = dyn FnMut(Question) -> mlua::Result<Value> + 'a;
+
+// One lasting Lua function finds the running call here. Making a function for each call, with
+// `Lua::scope`, adds a third to the cost of a call.
+scoped_thread_local!(static mut RUNNING: for<'a> &'a mut Answerer<'a>);
+
+/// Puts a script's question to the call that this thread is running.
+pub(crate) fn ask(_: &Lua, question: Question) -> mlua::Result<Value> {
+    if !RUNNING.is_set() {
+        return Err(mlua::Error::runtime("ctx works only during a call"));
+    }
+    RUNNING.with(|answer| answer(question))
+}
 
 /// The Rust side of a script's `ctx`.
 pub(crate) struct Context<'a> {
@@ -34,12 +52,26 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub(crate) fn answer(
+    /// Answers what is [asked](ask) while `script` runs.
+    pub(crate) fn attend<T>(
         &mut self,
         lua: &Lua,
         meter: &Meter,
         viewer: &Viewer,
-        (operation, first, second): (u8, Value, Value),
+        script: impl FnOnce() -> T,
+    ) -> T {
+        RUNNING.set(
+            &mut |question| self.answer(lua, meter, viewer, question),
+            script,
+        )
+    }
+
+    fn answer(
+        &mut self,
+        lua: &Lua,
+        meter: &Meter,
+        viewer: &Viewer,
+        (operation, first, second): Question,
     ) -> mlua::Result<Value> {
         let call = &mut self.call;
         match operation {

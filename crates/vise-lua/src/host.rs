@@ -12,7 +12,7 @@ use crate::error::{message_of, placed};
 use crate::meter::{HOOK_PERIOD, Meter};
 use crate::pattern::Search;
 use crate::values::{Viewer, kind_of, name_of};
-use crate::{Scripts, library};
+use crate::{Scripts, context, library};
 
 /// Lua's whole message when an allocation fails.
 pub(crate) const NO_MEMORY: &str = "not enough memory";
@@ -42,6 +42,7 @@ impl Sandbox {
         host.table.raw_set("chunks", chunks)?;
         host.table.raw_set("NO_MEMORY", NO_MEMORY)?;
         host.table.raw_set("HOOK_PERIOD", HOOK_PERIOD)?;
+        host.add("ask", context::ask)?;
         host.add_inspection()?;
         host.add_messages()?;
         host.add_metering(&meter)?;

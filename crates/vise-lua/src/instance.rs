@@ -1,4 +1,3 @@
-use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -170,18 +169,11 @@ impl Instance {
             1 => 0,
             _ => before.saturating_sub(self.resting_bytes + held_bytes),
         };
-        let context = RefCell::new(context);
         // Values are cheaper to make while no memory limit is set.
         let (first, second) = (first.into_lua(lua)?, second.into_lua(lua)?);
-        let report = lua.scope(|scope| {
-            let session = scope.create_function(|lua, question| {
-                let mut context = context.try_borrow_mut().map_err(mlua::Error::runtime)?;
-                context.answer(lua, meter, viewer, question)
-            })?;
-            let memory = meter.limits().memory.saturating_add(others);
-            limited(lua, meter, memory, || {
-                entry.call((&session, &first, &second))
-            })
+        let memory = meter.limits().memory.saturating_add(others);
+        let report = context.attend(lua, meter, viewer, || {
+            limited(lua, meter, memory, || entry.call((&first, &second)))
         })?;
 
         let (thread, usage) = match report {

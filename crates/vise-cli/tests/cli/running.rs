@@ -69,9 +69,15 @@ fn a_terminal_gets_a_prompt_and_the_size_used() {
 
 #[test]
 fn only_a_terminal_is_told_unasked_why_a_handler_failed() {
-    let scratch = Scratch::new(&[("root.vis", "LOAD a 1"), ("handlers.lua", "return { a = function() error('why') end }")]);
+    let scratch = Scratch::new(&[
+        ("root.vis", "LOAD a 1"),
+        ("handlers.lua", "return { a = function() error('why') end }"),
+    ]);
     let shown = scratch.at_terminal("vise run", "").out;
-    assert!(shown.contains("note: `a` failed with status 0: handlers.lua:1: why"), "{shown}");
+    assert!(
+        shown.contains("note: `a` failed with status 0: handlers.lua:1: why"),
+        "{shown}"
+    );
     assert_eq!(scratch.sh("vise run", "").err, "");
 }
 

@@ -22,7 +22,7 @@ local FIELDS = { session_id = 6, language = 7, node = 8, idempotency_key = 9 }
 local DONE = {}
 local handlers = {} ---@type table<string, function>
 local worker ---@type thread?
-local ask ---@type fun(operation: integer, ...: any): any The running call's way to its session.
+local ask = host.ask ---@type fun(operation: integer, ...: any): any The running call's way to its session.
 
 local methods = {}
 
@@ -132,9 +132,8 @@ function driver.keep()
   return handlers, restorable
 end
 
----@type fun(session: function, symbol: string, input: string): integer, any
-function driver.start(session, symbol, input)
-  ask = session
+---@type fun(symbol: string, input: string): integer, any
+function driver.start(symbol, input)
   local handler = handlers[symbol]
   if not handler then return FAILED, "handlers.lua has no function for " .. symbol end
   return run(handler, setmetatable({ symbol = symbol, input = input }, context))
@@ -143,8 +142,7 @@ end
 ---Sets a waiting call aside. Only the results refer to it, so dropping them is all the cleaning up.
 ---@type fun(thread: thread): function, function
 function driver.park(thread)
-  return snapshot.save(), function(session, response, problem)
-    ask = session
+  return snapshot.save(), function(response, problem)
     return finish(thread, resume(thread, response, problem))
   end
 end

@@ -82,7 +82,10 @@ impl Observer for Watch<'_> {
         // Logs are off by default, and `error SYMBOL:0` alone would leave the author guessing.
         let is_unheard = self.snapshot.is_none() && !tracing::enabled!(tracing::Level::WARN);
         if let Some(failure) = failure.filter(|_| is_unheard && io::stderr().is_terminal()) {
-            note(format_args!("note: `{}` failed with {failure}", harmless(symbol)));
+            note(format_args!(
+                "note: `{}` failed with {failure}",
+                harmless(symbol)
+            ));
         }
         self.failure = failure.map(|failure| format!("`{symbol}` failed with {failure}"));
     }
