@@ -8,15 +8,17 @@ from pathlib import Path
 from common import EXAMPLES, VISE, WORKLOAD, output, table, write_application
 
 TURNS = EXAMPLES / "turns"
+LUA_COST = EXAMPLES / "lua_cost"
+LUA_CALLS_A_TURN = 10
 
 
-def instructions_a_turn(mode: str, copies: int, rows: int) -> int:
-    """The difference between a long and a short run, over the extra turns."""
+def instructions_a_round(before: list[object], after: list[object]) -> float:
+    """The difference between a long and a short run, over the extra rounds, whose number is the middle argument."""
     def count(rounds: int) -> int:
         report = output("valgrind", "--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null",
-                        TURNS, mode, rounds, copies, rows)
+                        *before, rounds, *after)
         return int(re.findall(r"I\s+refs:\s+([\d,]+)", report)[0].replace(",", ""))
-    return round((count(5100) - count(100)) / (5000 * len(WORKLOAD["inputs"])))
+    return (count(5100) - count(100)) / 5000
 
 
 def turns(_: Path) -> None:
@@ -26,22 +28,28 @@ def turns(_: Path) -> None:
         row = [name]
         for mode in ["live", "stored"]:
             times = [int(output(TURNS, mode, 100_000, copies, length).split()[2]) for _ in range(3)]
-            row += [f"{instructions_a_turn(mode, copies, length):,}", f"{statistics.median(times):,} ns"]
+            instructions = instructions_a_round([TURNS, mode], [copies, length]) / len(WORKLOAD["inputs"])
+            row += [f"{instructions:,.0f}", f"{statistics.median(times):,} ns"]
         rows.append(row)
     table("A turn", ["Application", "Instructions, live", "Time", "Instructions, stored", "Time"], rows)
 
 
-def named_figures(title: str, example: str, unit: str) -> None:
-    rows = [line.split("\t") for line in output(EXAMPLES / example).splitlines() if "\t" in line]
-    table(title, ["Case", unit], rows)
+def named_figures(program: Path) -> dict[str, float]:
+    lines = [line.split("\t") for line in output(program).splitlines() if "\t" in line]
+    return {name: float(figure) for name, figure in lines}
 
 
 def lua(_: Path) -> None:
-    named_figures("A handler call", "lua_cost", "Microseconds")
+    runs, rows = [named_figures(LUA_COST) for _ in range(7)], []
+    for case in runs[0]:
+        instructions = instructions_a_round([LUA_COST, case], []) / LUA_CALLS_A_TURN
+        rows.append([case, f"{instructions:,.0f}", f"{statistics.median(run[case] for run in runs):.2f} µs"])
+    table("A handler call", ["Case", "Instructions", "Time"], rows)
 
 
 def check(_: Path) -> None:
-    named_figures("Checking", "check_speed", "Milliseconds")
+    figures = named_figures(EXAMPLES / "check_speed")
+    table("Checking", ["Case", "Time"], [[case, f"{milliseconds:,.0f} ms"] for case, milliseconds in figures.items()])
 
 
 def start(scratch: Path) -> None:
