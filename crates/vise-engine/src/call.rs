@@ -1,3 +1,5 @@
+use std::time::Instant;
+
 use vise_state::{Data, Flags, Language, Session, SymbolId};
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -11,6 +13,7 @@ pub struct Call<'a> {
     pub(crate) input: &'a str,
     /// How many calls came before it in this turn.
     pub(crate) index: u32,
+    pub(crate) deadline: Option<Instant>,
 }
 
 impl<'a> Call<'a> {
@@ -68,6 +71,11 @@ impl<'a> Call<'a> {
         'a: 't,
     {
         self.application.translate(text, self.language())
+    }
+
+    /// The moment after which nobody waits for this turn. A handler that computes should stop by then.
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline
     }
 
     /// The application that is running.

@@ -25,6 +25,11 @@ pub struct Settings {
     pub previous: String,
     /// The application's named flags.
     pub flags: Vec<FlagDeclaration>,
+    /// Whether a `LOAD`'s size counts the screen's units, and a value is fitted to its screen and never refused.
+    pub fit_values: bool,
+    /// Whether values are kept as go-vise keeps them: an empty or oversize `RELOAD` leaves the old
+    /// one, and a size-0 value keeps its last newline.
+    pub go_vise: bool,
 }
 
 /// A name for one of the application's flags.
@@ -88,6 +93,8 @@ impl Default for Settings {
             next,
             previous,
             flags: Vec::new(),
+            fit_values: false,
+            go_vise: false,
         }
     }
 }

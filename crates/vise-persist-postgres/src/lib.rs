@@ -13,7 +13,7 @@ use std::time::Duration;
 use pollster::block_on;
 use tokio_postgres::Row;
 use tokio_postgres::types::FromSql;
-use vise_state::store::{
+use vise_store::{
     Acquired, BatchOptions, BatchOutcome, Lease, LeaseStore, Revision, Store, StoreError,
     StoreFuture, Stored, check_id, check_record, clamp_millis, split_batch,
 };

@@ -7,7 +7,7 @@ use futures_util::future::{BoxFuture, Shared};
 use tokio::runtime::{self, Runtime};
 use tokio::time::{sleep, timeout};
 use tokio_postgres::Row;
-use vise_state::store::StoreError;
+use vise_store::StoreError;
 
 use crate::connection::{Connection, Failure, Request};
 use crate::settings::Settings;

@@ -6,7 +6,7 @@ use percent_encoding::percent_decode_str;
 use tokio_postgres::Config;
 use tokio_postgres::config::Host;
 use tokio_postgres_rustls::MakeRustlsConnect;
-use vise_state::store::StoreError;
+use vise_store::StoreError;
 
 use crate::tls;
 

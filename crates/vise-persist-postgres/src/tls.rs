@@ -10,7 +10,7 @@ use rustls::server::ParsedCertificate;
 use rustls::{ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
 use tokio_postgres::config::SslMode;
 use tokio_postgres_rustls::MakeRustlsConnect;
-use vise_state::store::StoreError;
+use vise_store::StoreError;
 
 /// Turns `sslmode` and `sslrootcert` into what tokio-postgres takes.
 ///

@@ -6,7 +6,7 @@ use futures_util::future::{BoxFuture, Shared, try_join_all};
 use redis::{RedisError, RedisResult, Value};
 use tokio::runtime::{Builder, Runtime};
 use tokio::time::timeout;
-use vise_state::store::StoreError;
+use vise_store::StoreError;
 
 use crate::connection::{Connection, Request};
 use crate::scripts::Reply;

@@ -1,4 +1,4 @@
-use vise_state::store::{Lease, Revision, StoreError, Stored, check_id};
+use vise_store::{Lease, Revision, StoreError, Stored, check_id};
 
 /// A record's value starts with this, then the revision (big-endian). The scripts know it too.
 const VERSION: u8 = 1;

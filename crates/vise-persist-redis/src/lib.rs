@@ -12,7 +12,7 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use pollster::block_on;
-use vise_state::store::{
+use vise_store::{
     Acquired, BatchOptions, BatchOutcome, Lease, LeaseStore, Revision, Store, StoreError,
     StoreFuture, Stored, check_record, clamp_millis, split_batch,
 };

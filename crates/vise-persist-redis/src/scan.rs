@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use redis::aio::MultiplexedConnection;
 use redis::{ConnectionAddr, ErrorKind, RedisResult, Value, cmd, from_redis_value};
-use vise_state::store::StoreError;
+use vise_store::StoreError;
 
 use crate::client::Client;
 use crate::connection::{Connection, open_node};

@@ -4,7 +4,7 @@ use std::time::Duration;
 use redis::io::tcp::TcpSettings;
 use redis::{ConnectionInfo, IntoConnectionInfo, TlsCertificates};
 use url::Url;
-use vise_state::store::StoreError;
+use vise_store::StoreError;
 
 const DEFAULT_PORT: u16 = 6379;
 const DEFAULT_PREFIX: &str = "vise";

@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use vise_state::store::{LeaseTable, StoreError, Stored};
+use vise_store::{LeaseTable, StoreError, Stored};
 
 use crate::envelope::Envelope;
 use crate::folder::{self, LOCK_POLL};

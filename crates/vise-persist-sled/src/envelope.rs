@@ -1,6 +1,6 @@
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use vise_state::store::{Revision, StoreError, clamp_millis};
+use vise_store::{Revision, StoreError, clamp_millis};
 
 const VERSION: u8 = 1;
 const NEVER: u64 = 0;

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use vise_state::store::StoreError;
+use vise_store::StoreError;
 
 /// The file that marks a folder as a store, names its layout, and is locked while it is open.
 const MARKER_FILE: &str = "vise-store";

@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use vise_state::store::{BatchOptions, BatchOutcome, Lease, Revision, StoreError};
+use vise_store::{BatchOptions, BatchOutcome, Lease, Revision, StoreError};
 
 use crate::database::Database;
 use crate::envelope::{Envelope, expiry_after};

@@ -15,7 +15,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use vise_state::store::{
+use vise_store::{
     Acquired, BatchOptions, BatchOutcome, Lease, LeaseStore, Revision, Store, StoreError,
     StoreFuture, Stored, check_batch, check_id, check_record,
 };

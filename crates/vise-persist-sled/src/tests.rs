@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use pollster::block_on;
-use vise_state::store::contract;
+use vise_store::contract;
 
 use super::*;
 

@@ -3,7 +3,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 
 use futures_channel::oneshot;
-use vise_state::store::StoreError;
+use vise_store::StoreError;
 
 use crate::database::Database;
 use crate::group::Group;

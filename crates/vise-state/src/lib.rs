@@ -8,7 +8,6 @@ mod phone_call;
 mod record;
 mod session;
 mod stack;
-pub mod store;
 mod text;
 mod view;
 
@@ -22,3 +21,6 @@ pub use session::Session;
 pub use stack::Stack;
 pub use text::ValueText;
 pub use view::{EntryId, View};
+
+#[doc(no_inline)]
+pub use vise_store as store;

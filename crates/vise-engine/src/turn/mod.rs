@@ -3,6 +3,8 @@ mod screen;
 
 pub use screen::Screen;
 
+use std::time::Instant;
+
 use vise_state::{Position, Session, SymbolId};
 use vise_vm::{Program, Vm, Yield};
 
@@ -17,6 +19,7 @@ pub struct Turn<'a> {
     vm: Vm<'a>,
     observer: Option<&'a mut dyn Observer>,
     calls: u32,
+    deadline: Option<Instant>,
     /// The instruction whose handler is running, while an observer waits to hear that it is done.
     unfinished: Option<Position>,
 }
@@ -34,6 +37,7 @@ impl<'a> Turn<'a> {
             vm,
             observer: None,
             calls: 0,
+            deadline: None,
             unfinished: None,
         }
     }
@@ -41,6 +45,12 @@ impl<'a> Turn<'a> {
     /// Lets an observer watch.
     pub fn observe(mut self, observer: &'a mut dyn Observer) -> Self {
         self.observer = Some(observer);
+        self
+    }
+
+    /// Tells handlers, through [`Call::deadline`](crate::Call::deadline), when the turn will be given up.
+    pub fn deadline(mut self, deadline: Instant) -> Self {
+        self.deadline = Some(deadline);
         self
     }
 

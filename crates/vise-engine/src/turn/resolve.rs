@@ -17,6 +17,7 @@ impl Turn<'_> {
             symbol,
             input: self.vm.input(),
             index: self.calls,
+            deadline: self.deadline,
         };
         self.calls += 1;
         if let Some(outcome) = self

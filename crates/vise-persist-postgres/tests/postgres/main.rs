@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 use pollster::block_on;
 use vise_persist_postgres::PostgresStore;
-use vise_state::store::{Acquired, LeaseStore, Store, StoreError, contract};
+use vise_store::{Acquired, LeaseStore, Store, StoreError, contract};
 use vise_testkit::{Postgres, Proxy};
 
 /// A timeout that a loaded machine does not reach.

@@ -1,6 +1,6 @@
 use std::sync::Barrier;
 
-use vise_state::store::{BatchOptions, Revision, Stored};
+use vise_store::{BatchOptions, Revision, Stored};
 
 use super::*;
 

@@ -1,4 +1,4 @@
-use vise_state::store::{Revision, Stored};
+use vise_store::{Revision, Stored};
 
 use super::*;
 

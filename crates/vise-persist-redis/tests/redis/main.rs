@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use pollster::block_on;
 use vise_persist_redis::RedisStore;
-use vise_state::store::{Acquired, Lease, LeaseStore, Store, StoreError, contract};
+use vise_store::{Acquired, Lease, LeaseStore, Store, StoreError, contract};
 use vise_testkit::{Proxy, Redis, RedisCluster};
 
 /// Connects with a timeout that a loaded machine does not reach.

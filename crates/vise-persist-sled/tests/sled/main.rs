@@ -15,7 +15,7 @@ use std::time::Duration;
 use std::{env, fs};
 
 use vise_persist_sled::SledStore;
-use vise_state::store::{Acquired, LeaseStore, Revision, Store, StoreError, Stored, contract};
+use vise_store::{Acquired, LeaseStore, Revision, Store, StoreError, Stored, contract};
 
 #[test]
 fn keeps_the_contract() {

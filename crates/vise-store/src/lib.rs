@@ -1,19 +1,4 @@
-//! Where session records are kept. A store sees only ids, revisions and bytes.
-//!
-//! [`Store`] is the blocking interface, for embedders and operators' tools. [`LeaseStore`] adds
-//! what a server needs to serialise one subscriber's turns across machines.
-//!
-//! ```
-//! use vise_state::store::{MemoryStore, Store, StoreError};
-//!
-//! let store = MemoryStore::new();
-//! let first = store.save("+254700000001", None, b"one".to_vec())?;
-//! store.save("+254700000001", Some(first), b"two".to_vec())?;
-//!
-//! let stale = store.save("+254700000001", Some(first), b"three".to_vec());
-//! assert!(matches!(stale, Err(StoreError::Conflict)));
-//! # Ok::<(), StoreError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod batch;
 #[cfg(feature = "contract")]

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use vise_state::store::{MemoryStore, Revision, Store, StoreError, Stored, contract};
+use vise_store::{MemoryStore, Revision, Store, StoreError, Stored, contract};
 
 #[test]
 fn the_memory_store_keeps_the_contract() -> Result<(), contract::Failures> {

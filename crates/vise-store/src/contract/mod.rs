@@ -1,7 +1,7 @@
 //! The rules that every store must keep, as a test suite.
 //!
 //! ```
-//! use vise_state::store::{MemoryStore, contract};
+//! use vise_store::{MemoryStore, contract};
 //!
 //! contract::check(&MemoryStore::new())?;
 //! # Ok::<(), contract::Failures>(())

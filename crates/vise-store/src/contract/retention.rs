@@ -2,7 +2,7 @@ use std::time::{Duration, Instant};
 
 use super::probe::{LONG, Outcome, SHORT, eventually, failure, refused, same, wait};
 use super::{Leasing, Rule};
-use crate::store::{BatchOptions, LeaseStore, Revision, StoreError};
+use crate::{BatchOptions, LeaseStore, Revision, StoreError};
 
 pub(super) const RULES: &[Rule<dyn LeaseStore>] = &[
     ("a record vanishes after its retention time", vanishes),

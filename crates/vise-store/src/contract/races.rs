@@ -3,7 +3,7 @@ use std::thread;
 
 use super::probe::{LONG, Outcome, eventually, failure, same, wait};
 use super::{Leasing, Rule};
-use crate::store::{Acquired, LeaseStore, StoreError, StoreFuture};
+use crate::{Acquired, LeaseStore, StoreError, StoreFuture};
 
 pub(super) const RULES: &[Rule<dyn LeaseStore>] = &[
     ("racing turns and saves lose no update", no_lost_update),

@@ -3,7 +3,7 @@ use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 
-use crate::store::{MAX_DURATION, Revision, Stored};
+use crate::{MAX_DURATION, Revision, Stored};
 
 /// How many expired records one step frees. A commit adds at most one, so they cannot pile up.
 const RECLAIM_STEP: usize = 16;

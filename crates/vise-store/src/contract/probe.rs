@@ -8,7 +8,7 @@ use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
 use super::Failure;
-use crate::store::{Acquired, Lease, LeaseStore, Revision, Store, StoreError, StoreFuture};
+use crate::{Acquired, Lease, LeaseStore, Revision, Store, StoreError, StoreFuture};
 
 /// A lease or retention time that does not run out during a test.
 pub(super) const LONG: Duration = Duration::from_secs(3600);

@@ -10,7 +10,7 @@ use super::{Revision, Store, StoreError, Stored, random_u64};
 ///
 /// ```
 /// use std::time::Duration;
-/// use vise_state::store::{Acquired, LeaseStore, StoreError};
+/// use vise_store::{Acquired, LeaseStore, StoreError};
 ///
 /// async fn append(store: &dyn LeaseStore, id: &str) -> Result<bool, StoreError> {
 ///     let Acquired::Granted { lease, stored } = store.acquire(id, Duration::from_secs(10)).await?
@@ -22,7 +22,7 @@ use super::{Revision, Store, StoreError, Stored, random_u64};
 ///     store.commit(&lease, record, None).await?;
 ///     Ok(true)
 /// }
-/// # assert!(pollster::block_on(append(&vise_state::store::MemoryStore::new(), "a")).unwrap());
+/// # assert!(pollster::block_on(append(&vise_store::MemoryStore::new(), "a")).unwrap());
 /// ```
 pub trait LeaseStore: Store {
     /// Takes the session's lease for `ttl` and reads its record, or says at once that it is busy.

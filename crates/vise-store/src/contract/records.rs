@@ -2,11 +2,9 @@ use std::ops::ControlFlow;
 
 use super::probe::{Listing, Outcome, refused, same};
 use super::{Blocking, Rule};
-use crate::store::BatchOutcome::{Kept, Written};
-use crate::store::StoreError::{BadId, Conflict, RecordTooLarge};
-use crate::store::{
-    BatchOptions, MAX_BATCH_PART, MAX_RECORD_BYTES, MAX_SESSION_ID_BYTES, Store, Stored,
-};
+use crate::BatchOutcome::{Kept, Written};
+use crate::StoreError::{BadId, Conflict, RecordTooLarge};
+use crate::{BatchOptions, MAX_BATCH_PART, MAX_RECORD_BYTES, MAX_SESSION_ID_BYTES, Store, Stored};
 
 pub(super) const RULES: &[Rule<dyn Store>] = &[
     ("what is saved is loaded, byte for byte", round_trip),

@@ -4,8 +4,8 @@ use std::time::Duration;
 use super::probe::{LONG, Outcome, SHORT, eventually, failure, refused, same, wait};
 use super::records::AWKWARD;
 use super::{Leasing, Rule};
-use crate::store::StoreError::{BadId, Busy, Conflict, Damaged, LeaseLost, RecordTooLarge};
-use crate::store::{Acquired, BatchOptions, BatchOutcome, LeaseStore, MAX_RECORD_BYTES, Stored};
+use crate::StoreError::{BadId, Busy, Conflict, Damaged, LeaseLost, RecordTooLarge};
+use crate::{Acquired, BatchOptions, BatchOutcome, LeaseStore, MAX_RECORD_BYTES, Stored};
 
 pub(super) const RULES: &[Rule<dyn LeaseStore>] = &[
     ("a turn reads what the last one committed", turns),
