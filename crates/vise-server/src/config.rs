@@ -3,7 +3,9 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-use crate::{AddressRange, Token, duration, gateway};
+use vise_config::{ConfigError, duration};
+
+use crate::{AddressRange, Token, gateway};
 
 /// A server's settings: the `[server]` table of `vise.toml`, and the token.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
@@ -82,7 +84,7 @@ impl Default for Config {
 
 impl Config {
     /// The longest `deadline` or `read_timeout`.
-    pub const MAX_WAIT: Duration = Duration::from_secs(3600);
+    pub const MAX_WAIT: Duration = duration::MAX_WAIT;
 
     /// The largest `max_body`.
     pub const MAX_BODY: usize = 1024 * 1024;
@@ -183,16 +185,5 @@ impl FieldNames {
             &self.service_code,
             &self.text,
         ]
-    }
-}
-
-/// A setting that cannot be used. The message says which, and what to give; it quotes no secret.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct ConfigError(String);
-
-impl ConfigError {
-    pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self(message.into())
     }
 }

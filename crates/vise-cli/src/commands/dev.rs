@@ -3,7 +3,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, anyhow, ensure};
 use vise_engine::BuildError;
-use vise_server::simulator::{Release, Simulator};
+use vise_simulator::{Release, Simulator};
 
 use crate::app::AppArgs;
 use crate::handlers::{self, Network};

@@ -11,7 +11,6 @@ mod access;
 mod adapters;
 mod api;
 mod dialogs;
-mod endpoints;
 mod field_faults;
 mod laws;
 mod limits;

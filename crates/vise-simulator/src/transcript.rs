@@ -8,20 +8,20 @@ use std::collections::BTreeMap;
 use vise_audit::transcript::Recording;
 use vise_engine::{Engine, Flags, Outcome, Screen, Session};
 
-use super::error::Error;
-use super::phone::Moment;
-use super::project::Edition;
-use super::tracer::{Answers, gained};
-use super::turn::Turn;
+use crate::error::Error;
+use crate::history::PastTurn;
+use crate::project::Edition;
+use crate::tracer::{Answers, gained};
+use crate::turn::Turn;
 
 /// The text for the history from its first call on.
-pub(super) fn write(edition: &Edition, past: &[Moment]) -> Result<String, Error> {
+pub(crate) fn write(edition: &Edition, past: &[PastTurn]) -> Result<String, Error> {
     let engine = &edition.release.offline;
-    let mut moments = past
+    let mut entries = past
         .iter()
-        .skip_while(|moment| moment.turn.input.is_some())
+        .skip_while(|entry| entry.turn.input.is_some())
         .peekable();
-    let mut live = moments
+    let mut live = entries
         .peek()
         .ok_or(Error::NothingToSave)?
         .before
@@ -33,12 +33,12 @@ pub(super) fn write(edition: &Edition, past: &[Moment]) -> Result<String, Error>
         sessions: [live.clone(), live.clone()],
         replaced: BTreeMap::new(),
     };
-    for moment in moments {
-        writer.edits(&live, &moment.before.open(engine)?);
-        live = moment.after.open(engine)?;
+    for entry in entries {
+        writer.edits(&live, &entry.before.open(engine)?);
+        live = entry.after.open(engine)?;
         // After a reload, a call may end sooner than it did.
-        if moment.turn.input.is_none() || writer.sessions[0].dialog.is_open() {
-            writer.turn(&moment.turn, moment.edition == edition.number, &live);
+        if entry.turn.input.is_none() || writer.sessions[0].dialog.is_open() {
+            writer.turn(&entry.turn, entry.edition == edition.number, &live);
         }
     }
     Ok(writer.recording.to_string())
@@ -80,31 +80,31 @@ impl Writer<'_> {
     fn turn(&mut self, live: &Turn, is_current: bool, after: &Session) {
         let live_answer = |symbol: &String| Some((symbol.clone(), live.answer(symbol)?.clone()));
         let given = live
-            .stood_in
+            .stubbed
             .iter()
             .filter(|symbol| self.engine.has_handler(symbol));
-        let mut stand_ins: Answers = given.filter_map(live_answer).collect();
-        let [turn, twin] = loop {
+        let mut stubs: Answers = given.filter_map(live_answer).collect();
+        let [turn, second_run] = loop {
             let mut sessions = self.sessions.clone();
             let turns = sessions
                 .each_mut()
-                .map(|session| Turn::take(self.engine, session, live.input.as_deref(), &stand_ins));
+                .map(|session| Turn::take(self.engine, session, live.input.as_deref(), &stubs));
             let called = turns[0].answers.iter().map(|(symbol, _)| symbol);
             let mut real =
-                called.filter(|symbol| stand_ins.iter().all(|(replaced, _)| replaced != *symbol));
+                called.filter(|symbol| stubs.iter().all(|(replaced, _)| replaced != *symbol));
             match real
-                .find(|symbol| needs_stand_in(symbol, live, &turns, is_current))
+                .find(|symbol| needs_stub(symbol, live, &turns, is_current))
                 .and_then(live_answer)
             {
-                Some(answer) => stand_ins.push(answer),
+                Some(answer) => stubs.push(answer),
                 None => {
                     self.sessions = sessions;
                     break turns;
                 }
             }
         };
-        self.replace_handlers(&stand_ins);
-        let other_runs = [Some(&twin), is_current.then_some(live)]
+        self.replace_handlers(&stubs);
+        let other_runs = [Some(&second_run), is_current.then_some(live)]
             .into_iter()
             .flatten();
         let other_screens: Vec<&Screen> = other_runs
@@ -112,13 +112,13 @@ impl Writer<'_> {
             .collect();
         self.recording
             .varying_turn(turn.input.as_deref(), &turn.result, &other_screens);
-        if !stand_ins.is_empty() {
+        if !stubs.is_empty() {
             self.copy_data(after);
         }
     }
 
-    fn replace_handlers(&mut self, stand_ins: &Answers) {
-        let wanted: BTreeMap<String, Outcome> = stand_ins.iter().cloned().collect();
+    fn replace_handlers(&mut self, stubs: &Answers) {
+        let wanted: BTreeMap<String, Outcome> = stubs.iter().cloned().collect();
         for symbol in self
             .replaced
             .keys()
@@ -154,14 +154,14 @@ impl Writer<'_> {
 }
 
 /// Whether a handler cannot do in a test what it did live. Content that differs in every run is left open instead.
-fn needs_stand_in(symbol: &str, live: &Turn, [turn, twin]: &[Turn; 2], is_current: bool) -> bool {
+fn needs_stub(symbol: &str, live: &Turn, [turn, second_run]: &[Turn; 2], is_current: bool) -> bool {
     match (live.answer(symbol), turn.answer(symbol)) {
         (Some(then), Some(now)) if then == now => false,
         (Some(_), Some(Err(_))) => true,
         // The handler may have been rewritten since.
         _ if !is_current => false,
         (Some(Ok(then)), Some(Ok(now))) if then.set == now.set && then.reset == now.reset => {
-            twin.answer(symbol) == turn.answer(symbol)
+            second_run.answer(symbol) == turn.answer(symbol)
         }
         (then, _) => then.is_some(),
     }

@@ -5,19 +5,20 @@ use vise_audit::{Declaration, FlagRef};
 use vise_engine::{Application, Failure, Flags, Language, Reply};
 use vise_vm::Op;
 
-use super::Release;
-use super::error::Error;
-use super::phone::{MAX_TURNS, Phone};
-use super::project::Edition;
-use super::tracer::Answers;
-use super::turn::Turn;
+use crate::error::Error;
+use crate::limits::MAX_TURNS;
+use crate::phone::Phone;
+use crate::project::Edition;
+use crate::release::Release;
+use crate::tracer::Answers;
+use crate::turn::Turn;
 
 /// The longest value that stands in for a handler's, and the length of a sink's.
 const MAX_FILLER: usize = 1024;
 
 /// The parts of a finding that say how to reach it.
 #[derive(Deserialize)]
-pub(super) struct Route {
+pub(crate) struct Route {
     severity: String,
     language: Option<Language>,
     inputs: Vec<String>,
@@ -35,7 +36,7 @@ enum Handlers {
 }
 
 /// Makes a new call along the route, offline, and says how it went.
-pub(super) fn replay(edition: &Edition, phone: &mut Phone, route: &Route) -> Result<String, Error> {
+pub(crate) fn replay(edition: &Edition, phone: &mut Phone, route: &Route) -> Result<String, Error> {
     if route.inputs.len() >= MAX_TURNS {
         return Err(Error::LongReplay);
     }
@@ -52,7 +53,7 @@ pub(super) fn replay(edition: &Edition, phone: &mut Phone, route: &Route) -> Res
     let (handlers, (closeness, replayed)) = best;
     *phone = replayed;
     Ok(match (closeness, handlers) {
-        (Closeness::Astray, _) => format!(
+        (Closeness::Elsewhere, _) => format!(
             "Replayed. The call stops at {}.",
             phone.shown.as_ref().map_or("", Turn::node)
         ),
@@ -68,7 +69,7 @@ pub(super) fn replay(edition: &Edition, phone: &mut Phone, route: &Route) -> Res
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Closeness {
-    Astray,
+    Elsewhere,
     /// At the node, but with a fault that a warning does not speak of, or without the one that an error does.
     Near,
     There,
@@ -86,18 +87,18 @@ fn attempt(
         .iter()
         .filter_map(|flag| engine.application().user_flag(flag).ok())
         .collect();
-    let stand_ins = stand_ins(&edition.release, route, &flags, handlers);
+    let stubs = stubs(&edition.release, route, &flags, handlers);
     let mut phone = phone.clone();
     phone.edit(edition, |session| {
         (session.language, session.flags) = (route.language, Flags::default());
         flags.iter().for_each(|flag| session.flags.set(*flag, true));
     })?;
-    phone.turn(edition, engine, None, &stand_ins)?;
+    phone.turn(edition, engine, None, &stubs)?;
     for input in &route.inputs {
         if !phone.session.dialog.is_open() {
-            return Ok((Closeness::Astray, phone));
+            return Ok((Closeness::Elsewhere, phone));
         }
-        phone.turn(edition, engine, Some(input), &stand_ins)?;
+        phone.turn(edition, engine, Some(input), &stubs)?;
     }
     let closeness = match &phone.shown {
         Some(turn) if route.node.as_deref().is_none_or(|node| turn.visits(node)) => {
@@ -111,12 +112,12 @@ fn attempt(
                 Closeness::Near
             }
         }
-        _ => Closeness::Astray,
+        _ => Closeness::Elsewhere,
     };
     Ok((closeness, phone))
 }
 
-fn stand_ins(release: &Release, route: &Route, flags: &[u32], handlers: Handlers) -> Answers {
+fn stubs(release: &Release, route: &Route, flags: &[u32], handlers: Handlers) -> Answers {
     let application = release.offline.application();
     let program = application.program();
     let failure = || Err(Failure::because("the finding needs this handler to fail"));

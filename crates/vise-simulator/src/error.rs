@@ -1,16 +1,14 @@
 use std::io;
 
 use vise_engine::UnknownFlag;
-use vise_state::store::StoreError;
+use vise_store::StoreError;
 
-use super::bench::MAX_SUBSCRIBERS;
-use super::phone::MAX_TURNS;
-use super::save::MAX_NAME_LENGTH;
+use crate::limits::{MAX_NAME_LENGTH, MAX_SUBSCRIBERS, MAX_TURNS};
 
 /// Why the page's request was not carried out.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Error {
-    #[error("The application has not loaded yet. Mend its errors first.")]
+pub(crate) enum Error {
+    #[error("The application has not loaded yet. Fix its errors first.")]
     NotLoaded,
     #[error("That turn is no longer in the history.")]
     NoSuchTurn,

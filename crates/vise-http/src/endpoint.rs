@@ -1,23 +1,21 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use axum::http::header::CONTENT_TYPE;
-use axum::http::{HeaderMap, HeaderValue, Method, Request, Uri};
 use bytes::Bytes;
 use http_body_util::Full;
+use hyper::http::header::CONTENT_TYPE;
+use hyper::http::{HeaderMap, HeaderValue, Method, Request, Uri};
 use serde::{Deserialize, Serialize};
 use vise_engine::{Answer, Call, Failure, Flag, Handler, Language, Outcome, Reply};
 use vise_state::Data;
 
-use super::EndpointConfig;
-use super::client::{Client, IDEMPOTENCY_KEY, Limits, add_header, parse_url};
-use super::variables::Variables;
-use crate::ConfigError;
-use crate::routes::JSON;
+use crate::client::{Client, IDEMPOTENCY_KEY, Limits, add_header, parse_url};
+use crate::config::EndpointConfig;
+use vise_config::{ConfigError, Variables};
 
-/// A handler that posts each call to a URL.
-pub(super) struct Endpoint {
-    pub(super) name: String,
+/// A handler that posts each invocation to a URL.
+pub(crate) struct Endpoint {
+    pub(crate) name: String,
     url: Uri,
     headers: HeaderMap,
     limits: Limits,
@@ -55,7 +53,7 @@ enum WrittenFlag {
 }
 
 impl Endpoint {
-    pub(super) fn new(
+    pub(crate) fn new(
         name: &str,
         config: &EndpointConfig,
         defaults: Limits,
@@ -78,7 +76,7 @@ impl Endpoint {
         }
         headers
             .entry(CONTENT_TYPE)
-            .or_insert(HeaderValue::from_static(JSON));
+            .or_insert(HeaderValue::from_static("application/json"));
         let limits = Limits::new(
             config.timeout.unwrap_or(defaults.timeout),
             config.max_reply.unwrap_or(defaults.max_reply),

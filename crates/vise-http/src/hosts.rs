@@ -1,23 +1,22 @@
-use axum::http::Uri;
-use axum::http::uri::Authority;
+use hyper::http::Uri;
+use hyper::http::uri::Authority;
 
-use super::variables::Variables;
-use crate::ConfigError;
+use vise_config::{ConfigError, Variables};
 
-/// The hosts that Lua handlers may call.
+/// The hosts that Lua handlers may reach.
 #[cfg_attr(not(feature = "lua"), allow(dead_code))]
-pub(super) struct Hosts(Vec<Host>);
+pub(crate) struct Hosts(Vec<Host>);
 
 #[cfg_attr(not(feature = "lua"), allow(dead_code))]
 struct Host {
-    /// In lower case. With a leading dot, it stands for every name below.
+    /// The name is in lower case. With a leading dot, it stands for every name below.
     name: String,
-    /// `None` for any.
+    /// With no port, any is allowed.
     port: Option<u16>,
 }
 
 impl Hosts {
-    pub(super) fn new(written: &[String], variables: &Variables<'_>) -> Result<Self, ConfigError> {
+    pub(crate) fn new(written: &[String], variables: &Variables<'_>) -> Result<Self, ConfigError> {
         let mut hosts = Vec::new();
         for entry in written {
             let Some(text) = variables.expand(entry)? else {
@@ -34,7 +33,7 @@ impl Hosts {
 
     /// Judges the very URI that is then connected to, so no second parser can read it otherwise.
     #[cfg_attr(not(feature = "lua"), allow(dead_code))]
-    pub(super) fn allow(&self, uri: &Uri) -> bool {
+    pub(crate) fn allow(&self, uri: &Uri) -> bool {
         let name = uri.host().unwrap_or("").to_ascii_lowercase();
         let port = uri
             .port_u16()
@@ -69,7 +68,7 @@ impl Host {
 }
 
 /// Whether this is a host and perhaps a port, with no user name and no port that cannot be read.
-pub(super) fn is_plain(authority: &Authority) -> bool {
+pub(crate) fn is_plain(authority: &Authority) -> bool {
     let (whole, host) = (authority.as_str(), authority.host());
     !host.is_empty() && !whole.contains('@') && (whole == host || authority.port_u16().is_some())
 }

@@ -2,22 +2,23 @@ use std::error::Error;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use axum::http::header::{CONTENT_LENGTH, HOST, TRANSFER_ENCODING, USER_AGENT};
-use axum::http::{HeaderMap, HeaderName, HeaderValue, Request, Response, Uri};
 use bytes::Bytes;
 use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
+use hyper::http::header::{CONTENT_LENGTH, HOST, TRANSFER_ENCODING, USER_AGENT};
+use hyper::http::{HeaderMap, HeaderName, HeaderValue, Request, Response, Uri};
 use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
 use hyper_util::client::legacy::connect::{Connect, HttpConnector};
 use hyper_util::client::legacy::{self, ResponseFuture};
 use hyper_util::rt::{TokioExecutor, TokioTimer};
 use tokio::runtime::{Builder, Handle, Runtime};
 use tokio::task::JoinSet;
+use vise_config::ConfigError;
+use vise_config::duration::MAX_WAIT;
 
-use super::HttpConfig;
-use super::hosts::is_plain;
-use crate::{Config, ConfigError};
+use crate::config::HttpConfig;
+use crate::hosts::is_plain;
 
-pub(super) const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
+pub(crate) const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
 
 /// Below the five seconds after which common servers close an idle connection, so that no request races that.
 const POOL_IDLE: Duration = Duration::from_secs(4);
@@ -25,22 +26,22 @@ const POOL_IDLE: Duration = Duration::from_secs(4);
 type Pool<C> = legacy::Client<C, Full<Bytes>>;
 
 /// Sends requests. It follows no redirect and uses no proxy, so it reaches only the host that it is given.
-pub(super) struct Client {
+pub(crate) struct Client {
     is_online: bool,
     plain: OnceLock<Pool<HttpConnector>>,
-    /// Apart, since reading the system's certificates is slow and may fail.
+    /// This pool is made separately, since reading the system's certificates is slow and may fail.
     secure: OnceLock<Result<Pool<HttpsConnector<HttpConnector>>, String>>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Limits {
-    pub(super) timeout: Duration,
-    pub(super) max_reply: usize,
+pub(crate) struct Limits {
+    pub(crate) timeout: Duration,
+    pub(crate) max_reply: usize,
 }
 
 /// Why a request got no reply. No message quotes a path, a query, a header or a body.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum SendError {
+pub(crate) enum SendError {
     #[error("the network is off for this command")]
     Offline,
     #[error("no whole reply came within {0:?}")]
@@ -52,14 +53,14 @@ pub(super) enum SendError {
 }
 
 impl Client {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             is_online: true,
             ..Self::offline()
         }
     }
 
-    pub(super) fn offline() -> Self {
+    pub(crate) fn offline() -> Self {
         Self {
             is_online: false,
             plain: OnceLock::new(),
@@ -67,7 +68,7 @@ impl Client {
         }
     }
 
-    pub(super) async fn send(
+    pub(crate) async fn send(
         self: &Arc<Self>,
         request: Request<Full<Bytes>>,
         limits: Limits,
@@ -78,7 +79,7 @@ impl Client {
         if Handle::try_current().is_ok() {
             return self.send_here(request, limits).await;
         }
-        // A set, since dropping it stops the task.
+        // Dropping a `JoinSet` stops its task, which dropping a handle would not.
         let mut task = JoinSet::new();
         let client = Arc::clone(self);
         task.spawn_on(
@@ -144,8 +145,8 @@ impl Client {
 }
 
 impl Limits {
-    pub(super) fn new(timeout: Duration, max_reply: usize) -> Result<Self, ConfigError> {
-        if timeout.is_zero() || timeout > Config::MAX_WAIT {
+    pub(crate) fn new(timeout: Duration, max_reply: usize) -> Result<Self, ConfigError> {
+        if timeout.is_zero() || timeout > MAX_WAIT {
             return Err(ConfigError::new(format!(
                 "`timeout` is {timeout:?}; give more than zero, and at most an hour"
             )));
@@ -161,7 +162,7 @@ impl Limits {
 }
 
 /// The message does not quote the URL, which may hold a secret.
-pub(super) fn parse_url(url: &str) -> Result<Uri, &'static str> {
+pub(crate) fn parse_url(url: &str) -> Result<Uri, &'static str> {
     let is_usable = |uri: &Uri| {
         matches!(uri.scheme_str(), Some("http" | "https")) && uri.authority().is_some_and(is_plain)
     };
@@ -171,7 +172,7 @@ pub(super) fn parse_url(url: &str) -> Result<Uri, &'static str> {
 }
 
 /// The message quotes neither a value nor a name that is no name.
-pub(super) fn add_header(headers: &mut HeaderMap, name: &str, value: &str) -> Result<(), String> {
+pub(crate) fn add_header(headers: &mut HeaderMap, name: &str, value: &str) -> Result<(), String> {
     let name = HeaderName::try_from(name)
         .map_err(|_| "a header's name has a character that HTTP does not allow")?;
     if [HOST, CONTENT_LENGTH, TRANSFER_ENCODING].contains(&name) {

@@ -1,4 +1,4 @@
-//! The bench as JSON. `page/types.js` describes it from the other side.
+//! The simulation as JSON. `page/types.js` describes it from the other side.
 
 use std::collections::BTreeSet;
 
@@ -7,13 +7,13 @@ use vise_audit::Graph;
 use vise_engine::{Application, Flags, Problem};
 use vise_render::gsm;
 
-use super::bench::Bench;
-use super::phone::Phone;
-use super::project::Edition;
-use super::turn::Turn;
+use crate::phone::Phone;
+use crate::project::Edition;
+use crate::simulation::Simulation;
+use crate::turn::Turn;
 
-pub(super) fn state(bench: &Bench) -> Value {
-    let (project, phone) = (&bench.project, &bench.phone);
+pub(crate) fn state(simulation: &Simulation) -> Value {
+    let (project, phone) = (&simulation.project, &simulation.phone);
     let folder = project
         .folder
         .canonicalize()
@@ -22,20 +22,20 @@ pub(super) fn state(bench: &Bench) -> Value {
         .edition
         .as_ref()
         .map(|edition| edition.release.live.application());
-    let history = phone.history().iter().map(|moment| {
-        let turn = &moment.turn;
+    let history = phone.history().iter().map(|entry| {
+        let turn = &entry.turn;
         json!({ "input": turn.input, "node": turn.node(), "ends": turn.ends_call(), "fault": turn.result.is_err() })
     });
     json!({
-        "version": bench.version,
+        "version": simulation.version,
         "name": folder.file_name().unwrap_or_default().to_string_lossy(),
         "errors": project.errors.iter().map(Problem::to_string).collect::<Vec<_>>(),
         "application": project.edition.as_ref().map(edition),
         "subscriber": phone.session.id(),
-        "others": bench.others.keys().collect::<Vec<_>>(),
+        "others": simulation.others.keys().collect::<Vec<_>>(),
         "language": application.and_then(|application| application.language_of(&phone.session)),
         "open": phone.session.dialog.is_open(),
-        "cutOff": phone.is_cut_off,
+        "cutOff": phone.is_ended_by_reload,
         "history": history.collect::<Vec<_>>(),
         "reached": phone.past().len(),
         "turn": application.zip(phone.shown.as_ref()).map(|(application, shown)| turn(application, shown)),

@@ -1,51 +1,21 @@
-//! Handlers that live in a back end, in any language, and HTTP calls from Lua.
-//!
-//! Both wait without holding a thread on a tokio runtime. Outside one, as in a blocking turn, they
-//! run on a small runtime of their own that starts with the first call.
-//!
-//! ```
-//! use vise_engine::{Application, Engine, Settings};
-//! use vise_server::http::{Backends, HttpConfig};
-//!
-//! let config: HttpConfig = toml::from_str(r#"
-//!     [endpoints.bank]
-//!     url = "https://bank.example/ussd"
-//!     symbols = ["balance"]
-//!     headers = { Authorization = "Bearer ${BANK_TOKEN}" }
-//! "#)?;
-//! let backends = Backends::new(&config, |name| (name == "BANK_TOKEN").then(|| "secret".into()))?;
-//!
-//! let application = Application::builder(Settings::default()).node("root", "LOAD balance 20\nHALT").build()?;
-//! let engine = backends.install(Engine::new(application))?;
-//! assert!(engine.has_handler("balance"));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
-
-mod client;
-mod config;
-mod endpoint;
-mod hosts;
-#[cfg(feature = "lua")]
-mod lua;
-mod variables;
-
-pub use config::{EndpointConfig, HttpConfig};
-
 use std::fmt;
 use std::sync::Arc;
 
+use vise_config::{ConfigError, Variables};
 use vise_engine::Engine;
 
-use crate::ConfigError;
-use client::Client;
-use endpoint::Endpoint;
-use variables::Variables;
+use crate::client::{Client, Limits};
+use crate::config::HttpConfig;
+use crate::endpoint::Endpoint;
+use crate::hosts::Hosts;
+#[cfg(feature = "lua")]
+use crate::lua::LuaAccess;
 
 /// The back ends that an application's handlers may reach. `Debug` shows no secret.
 pub struct Backends {
     endpoints: Vec<(Vec<String>, Arc<Endpoint>)>,
     #[cfg(feature = "lua")]
-    lua: Arc<lua::LuaAccess>,
+    lua: Arc<LuaAccess>,
 }
 
 impl Backends {
@@ -68,8 +38,8 @@ impl Backends {
         client: Client,
     ) -> Result<Self, ConfigError> {
         let client = Arc::new(client);
-        let limits = client::Limits::new(config.timeout, config.max_reply)?;
-        let hosts = hosts::Hosts::new(&config.hosts, variables)?;
+        let limits = Limits::new(config.timeout, config.max_reply)?;
+        let hosts = Hosts::new(&config.hosts, variables)?;
         let mut endpoints = Vec::new();
         for (name, settings) in &config.endpoints {
             let endpoint = Endpoint::new(name, settings, limits, variables, Arc::clone(&client))
@@ -81,7 +51,7 @@ impl Backends {
         Ok(Self {
             endpoints,
             #[cfg(feature = "lua")]
-            lua: Arc::new(lua::LuaAccess::new(
+            lua: Arc::new(LuaAccess::new(
                 &config.secrets,
                 variables,
                 hosts,

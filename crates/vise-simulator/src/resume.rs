@@ -3,13 +3,13 @@
 use vise_engine::{Engine, Session};
 use vise_state::Dialog;
 
-use super::phone::Moment;
-use super::project::Edition;
-use super::turn::Turn;
+use crate::history::PastTurn;
+use crate::project::Edition;
+use crate::turn::Turn;
 
 /// The last of `past` as this edition shows it to the session, whose dialog is brought into line.
 /// `None` if the call cannot go on.
-pub(super) fn display(edition: &Edition, past: &[Moment], session: &mut Session) -> Option<Turn> {
+pub(crate) fn display(edition: &Edition, past: &[PastTurn], session: &mut Session) -> Option<Turn> {
     let (engine, last) = (&edition.release.offline, past.last()?);
     let is_current = last.edition == edition.number;
     let retraced = if is_current {
@@ -36,12 +36,10 @@ pub(super) fn display(edition: &Edition, past: &[Moment], session: &mut Session)
 }
 
 /// Plays the latest call again, with the answers that its handlers gave. It must pass the same nodes.
-fn retrace(engine: &Engine, past: &[Moment]) -> Option<(Turn, Dialog)> {
-    let dialled = past
-        .iter()
-        .rposition(|moment| moment.turn.input.is_none())?;
+fn retrace(engine: &Engine, past: &[PastTurn]) -> Option<(Turn, Dialog)> {
+    let dialled = past.iter().rposition(|entry| entry.turn.input.is_none())?;
     let (mut last, mut dialog) = (None::<Turn>, Dialog::default());
-    for Moment {
+    for PastTurn {
         turn: old, before, ..
     } in past.get(dialled..)?
     {

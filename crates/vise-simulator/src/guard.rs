@@ -19,7 +19,7 @@ const HEADERS: [(&str, &str); 5] = [
 
 const REFUSAL: &str = "The simulator answers only its own page, at 127.0.0.1 or localhost.";
 
-pub(super) async fn guard(request: Request, next: Next) -> Response {
+pub(crate) async fn guard(request: Request, next: Next) -> Response {
     let mut response = match is_own(&request) {
         true => next.run(request).await,
         false => (StatusCode::FORBIDDEN, REFUSAL).into_response(),

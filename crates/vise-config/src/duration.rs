@@ -3,9 +3,12 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, de};
-use vise_state::store::MAX_DURATION;
+use vise_store::MAX_DURATION;
 
-use crate::ConfigError;
+use crate::error::ConfigError;
+
+/// The longest time for which a request or a reply can be waited for.
+pub const MAX_WAIT: Duration = Duration::from_secs(3600);
 
 const UNITS: [(&str, f64); 6] = [
     ("", 1.0),
@@ -19,9 +22,9 @@ const UNITS: [(&str, f64); 6] = [
 /// Reads a positive number of seconds, or a number with the unit `ms`, `s`, `m`, `h` or `d`.
 ///
 /// ```
-/// assert_eq!(vise_server::parse_duration("1.5m")?.as_secs(), 90);
-/// assert!(vise_server::parse_duration("0").is_err());
-/// # Ok::<(), vise_server::ConfigError>(())
+/// assert_eq!(vise_config::parse_duration("1.5m")?.as_secs(), 90);
+/// assert!(vise_config::parse_duration("0").is_err());
+/// # Ok::<(), vise_config::ConfigError>(())
 /// ```
 pub fn parse_duration(text: &str) -> Result<Duration, ConfigError> {
     let read = || {
@@ -51,7 +54,8 @@ enum Written {
     Text(String),
 }
 
-pub(crate) fn required<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
+/// Reads a length of time, for `#[serde(deserialize_with)]`.
+pub fn required<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
     let text = match Written::deserialize(deserializer)? {
         Written::Seconds(seconds) => seconds.to_string(),
         Written::Text(text) => text,
@@ -59,9 +63,8 @@ pub(crate) fn required<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Dur
     parse_duration(&text).map_err(de::Error::custom)
 }
 
-pub(crate) fn optional<'de, D: Deserializer<'de>>(
-    deserializer: D,
-) -> Result<Option<Duration>, D::Error> {
+/// Reads a length of time into an `Option`, for `#[serde(default, deserialize_with)]`.
+pub fn optional<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Duration>, D::Error> {
     required(deserializer).map(Some)
 }
 

@@ -5,29 +5,27 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use vise_audit::transcript::DEFAULT_SUBSCRIBER;
 use vise_engine::Language;
-use vise_state::store::{Revision, check_id};
+use vise_store::{Revision, check_id};
 
-use super::error::Error;
-use super::phone::Phone;
-use super::project::Project;
-use super::replay::{Route, replay};
-use super::{save, transcript};
+use crate::error::Error;
+use crate::limits::MAX_SUBSCRIBERS;
+use crate::phone::Phone;
+use crate::project::Project;
+use crate::replay::{Route, replay};
+use crate::{save, transcript};
 
-/// The most subscribers whose sessions and histories are kept.
-pub(super) const MAX_SUBSCRIBERS: usize = 16;
-
-pub(super) struct Bench {
-    pub(super) project: Project,
-    pub(super) phone: Phone,
-    /// The subscribers who are not in hand, by id.
-    pub(super) others: BTreeMap<String, Phone>,
+pub(crate) struct Simulation {
+    pub(crate) project: Project,
+    pub(crate) phone: Phone,
+    /// The subscribers whom the page does not show, by id.
+    pub(crate) others: BTreeMap<String, Phone>,
     /// Changes with anything that the page shows. It is random, so a page notices a restart too.
-    pub(super) version: u32,
+    pub(crate) version: u32,
 }
 
 #[derive(Deserialize)]
 #[serde(tag = "action", rename_all = "snake_case")]
-pub(super) enum Action {
+pub(crate) enum Action {
     /// Answers the screen, or dials if no call is open.
     Send {
         input: String,
@@ -56,8 +54,8 @@ pub(super) enum Action {
     },
 }
 
-impl Bench {
-    pub(super) fn new(project: Project) -> Self {
+impl Simulation {
+    pub(crate) fn new(project: Project) -> Self {
         Self {
             project,
             phone: Phone::new(DEFAULT_SUBSCRIBER),
@@ -67,9 +65,9 @@ impl Bench {
     }
 
     /// Catches up with the folder.
-    pub(super) fn refresh(&mut self) -> Result<(), Error> {
+    pub(crate) fn refresh(&mut self) -> Result<(), Error> {
         if self.project.refresh() {
-            self.touch();
+            self.mark_changed();
         }
         self.project
             .edition
@@ -78,9 +76,9 @@ impl Bench {
     }
 
     /// Carries out an action, and gives anything that there is to say about it.
-    pub(super) fn act(&mut self, action: Action) -> Result<Option<String>, Error> {
+    pub(crate) fn act(&mut self, action: Action) -> Result<Option<String>, Error> {
         self.refresh()?;
-        self.touch();
+        self.mark_changed();
         let edition = self.project.edition.as_ref().ok_or(Error::NotLoaded)?;
         let (phone, release) = (&mut self.phone, &edition.release);
         match action {
@@ -90,7 +88,7 @@ impl Bench {
             }
             Action::HangUp => phone.hang_up(edition)?,
             Action::GoTo { turns } => phone.go_to(edition, turns)?,
-            Action::Subscriber { id } => self.pick_up(id.trim())?,
+            Action::Subscriber { id } => self.switch_to(id.trim())?,
             Action::Forget => *phone = Phone::new(phone.session.id()),
             Action::Language { code } => phone.edit(edition, |session| session.language = code)?,
             Action::Flag { flag, on } => {
@@ -113,7 +111,7 @@ impl Bench {
         self.refresh().map(|()| None)
     }
 
-    fn pick_up(&mut self, id: &str) -> Result<(), Error> {
+    fn switch_to(&mut self, id: &str) -> Result<(), Error> {
         check_id(id)?;
         if id == self.phone.session.id() {
             return Ok(());
@@ -133,7 +131,7 @@ impl Bench {
         Ok(())
     }
 
-    fn touch(&mut self) {
+    fn mark_changed(&mut self) {
         self.version = Revision::random().0 as u32;
     }
 }

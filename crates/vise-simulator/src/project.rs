@@ -6,32 +6,33 @@ use std::thread::{self, JoinHandle};
 use vise_audit::Finding;
 use vise_engine::{BuildError, Problem};
 
-use super::{Release, watch};
+use crate::release::Release;
+use crate::watch;
 
 type Loader = Box<dyn FnMut() -> Result<Release, BuildError> + Send>;
 
-pub(super) struct Project {
-    pub(super) folder: PathBuf,
+pub(crate) struct Project {
+    pub(crate) folder: PathBuf,
     load: Loader,
     fingerprint: Option<u64>,
-    /// The last that loaded.
-    pub(super) edition: Option<Edition>,
+    /// The latest edition that loaded.
+    pub(crate) edition: Option<Edition>,
     /// Why the files as they are now do not load.
-    pub(super) errors: Vec<Problem>,
+    pub(crate) errors: Vec<Problem>,
     /// The check that is running, with the number of its edition. There is never a second.
     checking: Option<(u64, JoinHandle<Vec<Finding>>)>,
 }
 
 /// A release, numbered in the order of loading.
-pub(super) struct Edition {
-    pub(super) number: u64,
-    pub(super) release: Release,
-    /// `None` until the check is done.
-    pub(super) findings: Option<Vec<Finding>>,
+pub(crate) struct Edition {
+    pub(crate) number: u64,
+    pub(crate) release: Release,
+    /// This is `None` until the check is done.
+    pub(crate) findings: Option<Vec<Finding>>,
 }
 
 impl Project {
-    pub(super) fn new(folder: PathBuf, load: Loader) -> Self {
+    pub(crate) fn new(folder: PathBuf, load: Loader) -> Self {
         Self {
             folder,
             load,
@@ -43,8 +44,8 @@ impl Project {
     }
 
     /// Catches up with the folder and the check, and says whether there is news.
-    pub(super) fn refresh(&mut self) -> bool {
-        // Taken first, so that a save during the load is seen next time.
+    pub(crate) fn refresh(&mut self) -> bool {
+        // The fingerprint is taken first, so that a save during the load is seen next time.
         let fingerprint = Some(watch::fingerprint(&self.folder));
         let has_changed = std::mem::replace(&mut self.fingerprint, fingerprint) != fingerprint;
         if has_changed {

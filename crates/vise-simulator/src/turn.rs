@@ -2,29 +2,29 @@
 
 use serde::Serialize;
 use vise_engine::{Application, Engine, Fault, Outcome, Screen, Session};
-use vise_state::store::Revision;
 use vise_state::{Dialog, PhoneCall};
+use vise_store::Revision;
 
-use super::tracer::{Answers, Step, Tracer};
+use crate::tracer::{Answers, Step, Tracer};
 
-/// It holds names and no ids, so it outlasts the release that it ran in.
+/// A turn holds names and no ids, so it outlasts the release that it ran in.
 #[derive(Clone)]
-pub(super) struct Turn {
-    /// `None` for dialling.
-    pub(super) input: Option<String>,
-    pub(super) result: Result<Screen, Fault>,
-    pub(super) steps: Vec<Step>,
-    pub(super) steps_left_out: usize,
-    pub(super) frames: Vec<Frame>,
-    pub(super) answers: Answers,
+pub(crate) struct Turn {
+    /// There is no input when the turn dials.
+    pub(crate) input: Option<String>,
+    pub(crate) result: Result<Screen, Fault>,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) steps_left_out: usize,
+    pub(crate) frames: Vec<Frame>,
+    pub(crate) answers: Answers,
     /// The symbols whose answers were given for them.
-    pub(super) stood_in: Vec<String>,
+    pub(crate) stubbed: Vec<String>,
     /// The VM's own flags that were set at the end.
-    pub(super) built_in_flags: Vec<u32>,
+    pub(crate) built_in_flags: Vec<u32>,
 }
 
 #[derive(Clone, Serialize)]
-pub(super) struct Frame {
+pub(crate) struct Frame {
     node: String,
     values: Vec<LoadedValue>,
 }
@@ -34,27 +34,27 @@ struct LoadedValue {
     symbol: String,
     text: String,
     bytes: usize,
-    /// 0 for a sink.
+    /// The size is 0 for a sink.
     size: u32,
 }
 
 impl Turn {
     /// Takes a turn. With no input, it hangs up and dials.
-    pub(super) fn take(
+    pub(crate) fn take(
         engine: &Engine,
         session: &mut Session,
         input: Option<&str>,
-        stand_ins: &[(String, Outcome)],
+        stubs: &[(String, Outcome)],
     ) -> Self {
         if input.is_none() {
             session.dialog.end();
         }
-        // New in every turn: after a step back, the count of turns no longer keeps idempotency keys apart.
+        // The id is new in every turn: after a step back, the count of turns no longer keeps idempotency keys apart.
         session.call = Some(Box::new(PhoneCall::new(format!(
             "dev-{:x}",
             Revision::random().0
         ))));
-        let mut tracer = Tracer::new(engine, session, stand_ins);
+        let mut tracer = Tracer::new(engine, session, stubs);
         let result = engine
             .begin(session, input.unwrap_or_default())
             .observe(&mut tracer)
@@ -67,7 +67,7 @@ impl Turn {
             steps: tracer.steps,
             steps_left_out: tracer.steps_left_out,
             answers: tracer.answers,
-            stood_in: stand_ins.iter().map(|(symbol, _)| symbol.clone()).collect(),
+            stubbed: stubs.iter().map(|(symbol, _)| symbol.clone()).collect(),
             built_in_flags: session
                 .flags
                 .iter()
@@ -76,7 +76,7 @@ impl Turn {
         }
     }
 
-    pub(super) fn node(&self) -> &str {
+    pub(crate) fn node(&self) -> &str {
         match &self.result {
             Ok(screen) => &screen.node,
             Err(fault) => &fault.node,
@@ -84,16 +84,16 @@ impl Turn {
     }
 
     /// Whether the turn ended at a node, or ran code of it on the way.
-    pub(super) fn visits(&self, node: &str) -> bool {
+    pub(crate) fn visits(&self, node: &str) -> bool {
         self.node() == node || self.steps.iter().any(|step| step.node == node)
     }
 
-    pub(super) fn ends_call(&self) -> bool {
+    pub(crate) fn ends_call(&self) -> bool {
         self.result.as_ref().map_or(true, |screen| screen.end)
     }
 
     /// What a symbol's handler answered last.
-    pub(super) fn answer(&self, symbol: &str) -> Option<&Outcome> {
+    pub(crate) fn answer(&self, symbol: &str) -> Option<&Outcome> {
         self.answers
             .iter()
             .rfind(|(known, _)| known == symbol)
@@ -101,7 +101,7 @@ impl Turn {
     }
 
     /// The symbols whose handlers failed.
-    pub(super) fn failures(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn failures(&self) -> impl Iterator<Item = &str> {
         self.answers
             .iter()
             .filter(|(_, outcome)| outcome.is_err())

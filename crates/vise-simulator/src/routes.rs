@@ -10,9 +10,9 @@ use axum::{Json, Router, middleware};
 use serde_json::json;
 use tokio::sync::Mutex;
 
-use super::bench::{Action, Bench};
-use super::error::Error;
-use super::{guard, view};
+use crate::error::Error;
+use crate::simulation::{Action, Simulation};
+use crate::{guard, view};
 
 /// The most bytes in a request's body.
 const MAX_BODY_BYTES: usize = 64 * 1024;
@@ -32,9 +32,9 @@ const FILES: &[(&str, &str, &str)] = files! {
         "turns.js" "session.js" "findings.js" "save.js";
 };
 
-type Shared = Arc<Mutex<Bench>>;
+type Shared = Arc<Mutex<Simulation>>;
 
-pub(super) fn router(bench: Bench) -> Router {
+pub(crate) fn router(simulation: Simulation) -> Router {
     let mut router = Router::new()
         .route("/api/state/{known}", get(state))
         .route("/api/action", post(action));
@@ -48,36 +48,36 @@ pub(super) fn router(bench: Bench) -> Router {
     router
         .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
         .layer(middleware::from_fn(guard::guard))
-        .with_state(Arc::new(Mutex::new(bench)))
+        .with_state(Arc::new(Mutex::new(simulation)))
 }
 
 /// The state, or no content if the page has that version already.
-async fn state(State(bench): State<Shared>, Path(known): Path<String>) -> Response {
-    on_bench(bench, move |bench| {
-        bench.refresh()?;
-        Ok(match known.parse() == Ok(bench.version) {
+async fn state(State(simulation): State<Shared>, Path(known): Path<String>) -> Response {
+    on_own_thread(simulation, move |simulation| {
+        simulation.refresh()?;
+        Ok(match known.parse() == Ok(simulation.version) {
             true => StatusCode::NO_CONTENT.into_response(),
-            false => Json(json!({ "state": view::state(bench) })).into_response(),
+            false => Json(json!({ "state": view::state(simulation) })).into_response(),
         })
     })
     .await
 }
 
-async fn action(State(bench): State<Shared>, Json(action): Json<Action>) -> Response {
-    on_bench(bench, |bench| {
-        let notice = bench.act(action)?;
-        Ok(Json(json!({ "state": view::state(bench), "notice": notice })).into_response())
+async fn action(State(simulation): State<Shared>, Json(action): Json<Action>) -> Response {
+    on_own_thread(simulation, |simulation| {
+        let notice = simulation.act(action)?;
+        Ok(Json(json!({ "state": view::state(simulation), "notice": notice })).into_response())
     })
     .await
 }
 
 /// Loading and handlers block, so the work has a thread of its own.
-async fn on_bench(
-    bench: Shared,
-    work: impl FnOnce(&mut Bench) -> Result<Response, Error> + Send + 'static,
+async fn on_own_thread(
+    simulation: Shared,
+    work: impl FnOnce(&mut Simulation) -> Result<Response, Error> + Send + 'static,
 ) -> Response {
-    let mut bench = bench.lock_owned().await;
-    match tokio::task::spawn_blocking(move || work(&mut bench)).await {
+    let mut simulation = simulation.lock_owned().await;
+    match tokio::task::spawn_blocking(move || work(&mut simulation)).await {
         Ok(Ok(response)) => response,
         Ok(Err(error @ Error::Exists(_))) => {
             (StatusCode::CONFLICT, error.to_string()).into_response()

@@ -1,25 +1,24 @@
 use std::sync::Arc;
 
-use axum::http::{HeaderValue, Method, Request};
 use bytes::Bytes;
 use http_body_util::Full;
+use hyper::http::{HeaderValue, Method, Request};
 use vise_lua::{HttpClient, HttpError, HttpFuture, HttpRequest, HttpResponse};
 
-use super::client::{Client, IDEMPOTENCY_KEY, Limits, add_header, parse_url};
-use super::hosts::Hosts;
-use super::variables::Variables;
-use crate::ConfigError;
+use crate::client::{Client, IDEMPOTENCY_KEY, Limits, add_header, parse_url};
+use crate::hosts::Hosts;
+use vise_config::{ConfigError, Variables};
 
 /// What Lua handlers get of the outside world.
-pub(super) struct LuaAccess {
-    pub(super) secrets: Vec<(String, String)>,
+pub(crate) struct LuaAccess {
+    pub(crate) secrets: Vec<(String, String)>,
     hosts: Hosts,
     limits: Limits,
     client: Arc<Client>,
 }
 
 impl LuaAccess {
-    pub(super) fn new(
+    pub(crate) fn new(
         secrets: &[String],
         variables: &Variables<'_>,
         hosts: Hosts,

@@ -2,11 +2,11 @@
 
 use std::sync::{Arc, Mutex};
 
+use axum::Router;
+use axum::http::{HeaderMap, StatusCode};
 use serde_json::{Value, json};
 use vise_engine::{Application, Engine, Failure, FlagDeclaration, Observer, Session, Settings};
-use vise_server::axum::http::{HeaderMap, StatusCode};
-use vise_server::axum::{self, Router};
-use vise_server::http::{Backends, HttpConfig};
+use vise_http::{Backends, HttpConfig};
 
 const SECRET: &str = "hunter2";
 
@@ -55,7 +55,7 @@ impl Backend {
     }
 }
 
-fn online(config: &HttpConfig) -> Result<Backends, vise_server::ConfigError> {
+fn online(config: &HttpConfig) -> Result<Backends, vise_http::ConfigError> {
     Backends::new(config, |name| (name == "KEY").then(|| SECRET.into()))
 }
 
@@ -106,7 +106,7 @@ async fn ask(engine: &Engine) -> (String, String, Session) {
 }
 
 #[tokio::test]
-async fn a_call_goes_out_as_json_and_its_reply_is_applied() {
+async fn an_invocation_goes_out_as_json_and_its_reply_is_applied() {
     let reply = json!({"content": "KES 5", "set": ["rich", 30], "reset": [8], "data": {"old": null, "new": "2"}});
     let backend = Backend::new(200, &reply.to_string()).await;
     let (screen, _, session) = ask(&backend.engine("")).await;
@@ -232,7 +232,6 @@ fn bad_settings_are_named_without_their_secrets() {
     assert!(twice.unwrap_err().to_string().contains("another handler"));
 }
 
-#[cfg(feature = "lua")]
 #[tokio::test]
 async fn lua_reaches_the_listed_hosts_and_no_others() {
     let (listed, unlisted) = (

@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-use crate::duration;
+use vise_config::duration;
 
 /// The `[http]` table of `vise.toml`.
 ///
@@ -14,7 +14,7 @@ use crate::duration;
 pub struct HttpConfig {
     /// The back ends that answer for symbols, by name.
     pub endpoints: BTreeMap<String, EndpointConfig>,
-    /// The hosts that Lua handlers may call: `bank.example`, `bank.example:8443` or `*.bank.example`.
+    /// The hosts that Lua handlers may reach: `bank.example`, `bank.example:8443` or `*.bank.example`.
     pub hosts: Vec<String>,
     /// The environment variables that Lua handlers see in `vise.secrets`.
     pub secrets: Vec<String>,
@@ -47,7 +47,7 @@ impl HttpConfig {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct EndpointConfig {
-    /// Where each call is posted.
+    /// Where each invocation is posted.
     pub url: String,
     /// The symbols that it handles.
     pub symbols: Vec<String>,

@@ -12,7 +12,7 @@ const MAX_ENTRIES: usize = 20_000;
 const UNWATCHED: [&str; 3] = ["tests", "target", "node_modules"];
 
 /// A number that changes with the name, size or time of any file that is not hidden.
-pub(super) fn fingerprint(top: &Path) -> u64 {
+pub(crate) fn fingerprint(top: &Path) -> u64 {
     let hasher = BuildHasherDefault::<DefaultHasher>::default();
     let (mut sum, mut room) = (0_u64, MAX_ENTRIES);
     let mut folders = VecDeque::from([top.to_owned()]);

@@ -1,4 +1,4 @@
-//! Watches a turn, and answers for the handlers that must not be called.
+//! Watches a turn, and answers for the handlers that must not run.
 
 use serde::Serialize;
 use vise_engine::{
@@ -10,14 +10,14 @@ use vise_state::{Dialog, Showing};
 /// The most instructions of one turn that are kept.
 const MAX_STEPS: usize = 400;
 
-/// What handlers answer, by symbol. A symbol's calls take its entries in order, and the last one repeats.
-pub(super) type Answers = Vec<(String, Outcome)>;
+/// What handlers answer, by symbol. A symbol's invocations take its entries in order, and the last one repeats.
+pub(crate) type Answers = Vec<(String, Outcome)>;
 
 /// An instruction that ran.
 #[derive(Clone, Serialize)]
-pub(super) struct Step {
+pub(crate) struct Step {
     #[serde(skip)]
-    pub(super) node: String,
+    pub(crate) node: String,
     file: String,
     line: Option<u32>,
     source: String,
@@ -27,14 +27,14 @@ pub(super) struct Step {
     failure: Option<String>,
 }
 
-pub(super) struct Tracer<'a> {
+pub(crate) struct Tracer<'a> {
     engine: &'a Engine,
-    stand_ins: &'a [(String, Outcome)],
-    pub(super) steps: Vec<Step>,
-    pub(super) steps_left_out: usize,
-    pub(super) answers: Answers,
+    stubs: &'a [(String, Outcome)],
+    pub(crate) steps: Vec<Step>,
+    pub(crate) steps_left_out: usize,
+    pub(crate) answers: Answers,
     /// The dialog as last seen: the session drops it when the call ends.
-    pub(super) dialog: Dialog,
+    pub(crate) dialog: Dialog,
     flags: Flags,
     language: Option<Language>,
     /// The symbol that has just been resolved, with its failure.
@@ -42,14 +42,14 @@ pub(super) struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         engine: &'a Engine,
         session: &Session,
-        stand_ins: &'a [(String, Outcome)],
+        stubs: &'a [(String, Outcome)],
     ) -> Self {
         Self {
             engine,
-            stand_ins,
+            stubs,
             steps: Vec::new(),
             steps_left_out: 0,
             answers: Vec::new(),
@@ -61,7 +61,7 @@ impl<'a> Tracer<'a> {
     }
 
     /// Notes the answer of a handler that has just run, and then the state.
-    pub(super) fn catch_up(&mut self, session: &Session) {
+    pub(crate) fn catch_up(&mut self, session: &Session) {
         if let Some((symbol, failure)) = self.resolved.take()
             && self.engine.has_handler(&symbol)
         {
@@ -128,7 +128,7 @@ impl<'a> Tracer<'a> {
 }
 
 /// The flags that a handler may change, and that are set in `now` only.
-pub(super) fn gained<'a>(then: &'a Flags, now: &'a Flags) -> impl Iterator<Item = u32> + 'a {
+pub(crate) fn gained<'a>(then: &'a Flags, now: &'a Flags) -> impl Iterator<Item = u32> + 'a {
     now.iter()
         .filter(|flag| *flag >= Flags::TERMINATE && !then.get(*flag))
 }
@@ -172,15 +172,15 @@ impl Observer for Tracer<'_> {
 
     fn intercept(&mut self, call: &mut Call<'_>) -> Option<Outcome> {
         self.flags.clone_from(call.flags());
-        let is_for_call = |(symbol, _): &&(String, Outcome)| symbol == call.symbol();
-        let earlier = self.answers.iter().filter(is_for_call).count();
-        let stand_in = self
-            .stand_ins
+        let is_for_symbol = |(symbol, _): &&(String, Outcome)| symbol == call.symbol();
+        let earlier = self.answers.iter().filter(is_for_symbol).count();
+        let stub = self
+            .stubs
             .iter()
-            .filter(is_for_call)
+            .filter(is_for_symbol)
             .take(earlier + 1)
             .last();
-        stand_in.map(|(_, outcome)| outcome.clone())
+        stub.map(|(_, outcome)| outcome.clone())
     }
 
     fn resolved(&mut self, symbol: &str, failure: Option<&Failure>) {

@@ -1,21 +1,23 @@
-use crate::ConfigError;
+use crate::error::ConfigError;
 
 type Environment<'a> = &'a dyn Fn(&str) -> Option<String>;
 
-/// The environment, as `[http]` refers to it. Offline there is none, and none is needed.
-pub(super) struct Variables<'a>(Option<Environment<'a>>);
+/// The environment, as settings refer to it. Offline there is none, and none is needed.
+pub struct Variables<'a>(Option<Environment<'a>>);
 
 impl<'a> Variables<'a> {
-    pub(super) fn new(environment: Environment<'a>) -> Self {
+    /// Looks variables up in `environment`. An empty one counts as unset.
+    pub fn new(environment: Environment<'a>) -> Self {
         Self(Some(environment))
     }
 
-    pub(super) fn offline() -> Self {
+    /// Has no variables, for checking settings that will not be used.
+    pub fn offline() -> Self {
         Self(None)
     }
 
-    /// Fills in each `${NAME}` and `${NAME:-default}`. `None` if one has no value offline.
-    pub(super) fn expand(&self, template: &str) -> Result<Option<String>, ConfigError> {
+    /// Fills in each `${NAME}` and `${NAME:-default}`. It gives `None` if one has no value offline.
+    pub fn expand(&self, template: &str) -> Result<Option<String>, ConfigError> {
         let (mut text, mut rest) = (Some(String::new()), template);
         while let Some((before, opened)) = rest.split_once("${") {
             let unclosed = || ConfigError::new("a `${` has no `}`; write a variable as ${NAME}");
@@ -32,8 +34,8 @@ impl<'a> Variables<'a> {
         Ok(text.map(|text| text + rest))
     }
 
-    /// A variable's value, or `None` offline.
-    pub(super) fn required(&self, name: &str) -> Result<Option<String>, ConfigError> {
+    /// Gives a variable's value, or `None` offline.
+    pub fn required(&self, name: &str) -> Result<Option<String>, ConfigError> {
         match self.look_up(name) {
             None if self.0.is_some() => Err(ConfigError::new(format!(
                 "the environment variable {name:?} is not set, or is empty; set it"

@@ -6,15 +6,13 @@ use std::path::Path;
 
 use vise_audit::transcript::{Coverage, Transcript};
 use vise_engine::Engine;
-use vise_state::store::Revision;
+use vise_store::Revision;
 
-use super::error::Error;
-
-/// The most characters in a transcript's name.
-pub(super) const MAX_NAME_LENGTH: usize = 64;
+use crate::error::Error;
+use crate::limits::MAX_NAME_LENGTH;
 
 /// Saves the text, plays it as `vise test` will, and says how that went.
-pub(super) fn save(
+pub(crate) fn save(
     folder: &Path,
     engine: &Engine,
     name: &str,
