@@ -1,6 +1,7 @@
 use std::{fmt, ops::Range};
 
-use crate::source::Line;
+use crate::report::Report;
+use crate::source::{Line, line_length};
 
 /// The most errors, and the most warnings, that are reported for one file.
 ///
@@ -62,6 +63,28 @@ impl Diagnostic {
         self.help.as_deref()
     }
 
+    /// The text of its line in `source`, and the bytes of that line that are at fault.
+    ///
+    /// `source` is the text that was assembled. Another text may give `None`.
+    pub fn source_line<'a>(&self, source: &'a str) -> Option<(&'a str, Range<usize>)> {
+        let rest = source.get(self.line_offset..)?;
+        Some((&rest[..line_length(rest)], self.span_in_line.clone()))
+    }
+
+    /// The report in the style of rustc, with no last newline: the message, `file:line:column`,
+    /// the line from `source` with the fault marked, and the help.
+    ///
+    /// `source` is the text that was assembled. `colour` adds ANSI colours.
+    pub fn render(&self, file: &str, source: &str, colour: bool) -> String {
+        let mut report = Report::new(self.is_error, &self.message);
+        report.file = Some(file);
+        report.line = Some(self.line);
+        report.column = Some(self.column);
+        report.source = self.source_line(source);
+        report.notes.extend(self.help().map(|help| ("help", help)));
+        report.render(colour)
+    }
+
     /// An error that gets its place in the file from [`Diagnostics::push`].
     pub(crate) fn error(span_in_line: Range<usize>, message: impl Into<String>) -> Self {
         Self {
@@ -87,10 +110,6 @@ impl Diagnostic {
             help: Some(help.into()),
             ..self
         }
-    }
-
-    pub(crate) fn line_offset(&self) -> usize {
-        self.line_offset
     }
 }
 
@@ -126,7 +145,7 @@ impl Diagnostics {
         if *count == MAX_DIAGNOSTICS {
             diagnostic.message =
                 format!("more than {MAX_DIAGNOSTICS} {kind}, so the rest are left out");
-            diagnostic.help = Some("mend the earlier ones to see them".to_owned());
+            diagnostic.help = Some("fix the earlier ones to see them".to_owned());
         }
         *count += 1;
 

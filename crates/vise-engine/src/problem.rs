@@ -1,7 +1,8 @@
 use std::fmt;
-use std::sync::Arc;
+use std::ops::Range;
 
-use vise_asm::Diagnostic;
+pub(crate) use vise_asm::escape_controls as harmless;
+use vise_asm::{Diagnostic, Report};
 
 /// Every error that keeps an application from being built.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -35,6 +36,23 @@ impl fmt::Display for BuildError {
 }
 
 /// An error or a warning about one of an application's files or settings.
+///
+/// ```
+/// let problem = vise_engine::Problem::error("there is no type `numbr`")
+///     .file("pay.flow")
+///     .line(3)
+///     .source("ask age numbr", 8..13)
+///     .help("write `number`");
+/// assert_eq!(problem.message, "there is no type `numbr`; write `number`");
+/// assert_eq!(problem.to_string(), "\
+/// error: there is no type `numbr`
+///  --> pay.flow:3:9
+///   |
+/// 3 | ask age numbr
+///   |         ^^^^^
+///   |
+///   = help: write `number`");
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Problem {
@@ -46,7 +64,17 @@ pub struct Problem {
     pub file: Option<String>,
     /// The line, from 1.
     pub line: Option<u32>,
-    assembly: Option<Box<(Diagnostic, Arc<str>)>>,
+    // The box keeps a `Result` that holds a problem small.
+    details: Box<Details>,
+}
+
+/// What only the rendered form of a problem shows.
+#[derive(Clone, Debug, Default)]
+struct Details {
+    code: Option<String>,
+    source: Option<(String, Range<usize>)>,
+    help: Option<String>,
+    notes: Vec<(String, String)>,
 }
 
 impl Problem {
@@ -57,7 +85,7 @@ impl Problem {
             message: message.into(),
             file: None,
             line: None,
-            assembly: None,
+            details: Box::default(),
         }
     }
 
@@ -83,43 +111,89 @@ impl Problem {
         self
     }
 
-    pub(crate) fn in_assembly(diagnostic: &Diagnostic, file: &str, source: &Arc<str>) -> Self {
-        let message = match diagnostic.help() {
-            Some(help) => format!("{}; {help}", diagnostic.message()),
-            None => diagnostic.message().to_owned(),
-        };
-        Self {
-            is_error: diagnostic.is_error(),
-            assembly: Some(Box::new((diagnostic.clone(), Arc::clone(source)))),
-            ..Self::error(message).file(file).line(diagnostic.line())
+    /// Shows the text of its line, with the bytes `span` of that text marked.
+    ///
+    /// An empty span marks where something is missing. The line shows only if the problem has a
+    /// file and a line number, and the span lies within the text.
+    #[must_use]
+    pub fn source(mut self, line: impl Into<String>, span: Range<usize>) -> Self {
+        self.details.source = Some((line.into(), span));
+        self
+    }
+
+    /// Shows the text of its line, with all but the outer spaces marked.
+    #[must_use]
+    pub fn quote(self, line: &str) -> Self {
+        let line = line.trim_end();
+        self.source(line, line.len() - line.trim_start().len()..line.len())
+    }
+
+    /// Says what to do. The text is added to `message`, and is rendered on a line of its own.
+    #[must_use]
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        let help = help.into();
+        self.message = format!("{}; {help}", self.message);
+        self.details.help = Some(help);
+        self
+    }
+
+    /// Adds a closing line, rendered as `= label: text`.
+    #[must_use]
+    pub fn note(mut self, label: impl Into<String>, text: impl Into<String>) -> Self {
+        self.details.notes.push((label.into(), text.into()));
+        self
+    }
+
+    /// Names its kind, rendered as in `warning[code]`.
+    #[must_use]
+    pub fn code(mut self, code: impl Into<String>) -> Self {
+        self.details.code = Some(code.into());
+        self
+    }
+
+    /// The column in characters, from 1, if a part of the line is marked.
+    pub fn column(&self) -> Option<u32> {
+        let (line, span) = self.details.source.as_ref()?;
+        u32::try_from(line.get(..span.start)?.chars().count() + 1).ok()
+    }
+
+    pub(crate) fn in_assembly(diagnostic: &Diagnostic, file: &str, source: &str) -> Self {
+        let mut problem = Self::error(diagnostic.message())
+            .file(file)
+            .line(diagnostic.line());
+        problem.is_error = diagnostic.is_error();
+        if let Some((line, span)) = diagnostic.source_line(source) {
+            problem = problem.source(line, span);
+        }
+        match diagnostic.help() {
+            Some(help) => problem.help(help),
+            None => problem,
         }
     }
 
     /// The problem in the style of rustc, with no last newline.
     pub fn render(&self, colour: bool) -> String {
-        let file = self.file.as_deref().unwrap_or_default();
-        if let Some((diagnostic, source)) = self.assembly.as_deref() {
-            return diagnostic
-                .render(file, source, colour)
-                .trim_end()
-                .to_owned();
-        }
-        let (level, style) = if self.is_error {
-            ("error", "1;91")
-        } else {
-            ("warning", "1;33")
-        };
-        let level = if colour {
-            format!("\x1b[{style}m{level}\x1b[0m")
-        } else {
-            level.to_owned()
-        };
-        let (message, file) = (harmless(&self.message), harmless(file));
-        match self.line {
-            _ if self.file.is_none() => format!("{level}: {message}"),
-            Some(line) => format!("{level}: {message}\n --> {file}:{line}"),
-            None => format!("{level}: {message}\n --> {file}"),
-        }
+        let details = &*self.details;
+        let (message, help) = self.message_and_help();
+        let mut report = Report::new(self.is_error, message);
+        report.code = details.code.as_deref();
+        report.file = self.file.as_deref();
+        report.line = self.line;
+        report.column = self.column();
+        report.source = (details.source.as_ref()).map(|(line, span)| (&**line, span.clone()));
+        let notes = details.notes.iter();
+        report.notes = notes.map(|(label, text)| (&**label, &**text)).collect();
+        report.notes.extend(help.map(|help| ("help", help)));
+        report.render(colour)
+    }
+
+    /// Splits the help off `message`, unless the caller has since changed the end of that field.
+    fn message_and_help(&self) -> (&str, Option<&str>) {
+        let split = self.details.help.as_deref().and_then(|help| {
+            let message = self.message.strip_suffix(help)?.strip_suffix("; ")?;
+            Some((message, Some(help)))
+        });
+        split.unwrap_or((&self.message, None))
     }
 }
 
@@ -127,17 +201,4 @@ impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.render(false))
     }
-}
-
-/// The text with its control characters spelled out, so that it cannot drive a terminal or forge a line.
-pub(crate) fn harmless(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for character in text.chars() {
-        match character {
-            '\t' => safe.push(' '),
-            _ if character.is_control() => safe.extend(character.escape_default()),
-            _ => safe.push(character),
-        }
-    }
-    safe
 }

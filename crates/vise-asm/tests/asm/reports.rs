@@ -68,3 +68,21 @@ fn another_source_still_gives_the_place() {
     let report = assemble("HALT\nMOVV a").diagnostics()[0].render("root.vis", "", false);
     assert!(report.contains("root.vis:2:1"), "{report}");
 }
+
+#[test]
+fn a_report_shows_as_much_of_its_place_as_it_has() {
+    let mut report = vise_asm::Report::new(false, "two\nlines");
+    assert_eq!(report.render(false), "warning: two\\nlines");
+    report.file = Some("root");
+    assert_eq!(report.render(false), "warning: two\\nlines\n --> root");
+    report.line = Some(120);
+    assert_eq!(report.render(false), "warning: two\\nlines\n --> root:120");
+    report.source = Some(("é", 1..7));
+    assert_eq!(report.render(false), "warning: two\\nlines\n --> root:120");
+    report.code = Some("overflow");
+    report.notes = vec![("inputs", "1, 2"), ("language", "swa")];
+    assert_eq!(
+        report.render(false),
+        "warning[overflow]: two\\nlines\n --> root:120\n  = inputs: 1, 2\n  = language: swa"
+    );
+}
