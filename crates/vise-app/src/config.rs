@@ -25,6 +25,10 @@ struct Config {
     #[serde(default)]
     transliterate: bool,
     #[serde(default)]
+    fit_values: bool,
+    #[serde(default)]
+    go_vise: bool,
+    #[serde(default)]
     menu: Menu,
     #[serde(default)]
     flags: BTreeMap<String, Spanned<FlagEntry>>,
@@ -87,6 +91,8 @@ pub(crate) fn settings(text: &str, declared: Vec<FlagDeclaration>) -> Result<Set
     let mut settings = Settings::default();
     settings.root = config.root.unwrap_or(settings.root);
     settings.language = config.language;
+    settings.fit_values = config.fit_values;
+    settings.go_vise = config.go_vise;
     settings.cache_size = config.cache_size.unwrap_or(settings.cache_size);
     settings.separator = config.menu.separator.unwrap_or(settings.separator);
     settings.next = config.menu.next.unwrap_or(settings.next);

@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 use vise_engine::{Application, BuildError, Language, Problem, Settings};
 
 use crate::files::{Files, Listing};
-use crate::{config, flags, misnamed};
+use crate::{config, flags, labels, locale, misnamed};
 
 /// Reads the application in a folder, with the folder's own settings.
 pub fn load(folder: impl AsRef<Path>) -> Result<Application, BuildError> {
@@ -92,6 +92,22 @@ impl Folder {
             file.strip_suffix(".vis")
                 .is_some_and(crate::load::is_node_name)
         })
+    }
+
+    /// Whether the folder looks as if it was written for go-vise, so that `go_vise = true` suits it.
+    ///
+    /// It does if it has none of the files that only vise reads (`.hbs`, `.flow` and
+    /// `labels.toml`), and its root node has a template in a file with no extension or the
+    /// folder has `pp.csv` or go-vise's `x-vise.po`. The setting itself plays no part.
+    pub fn has_go_vise_layout(&self) -> bool {
+        let names = &self.listing.files;
+        let is_vise_only = |name: &String| {
+            name.ends_with(".hbs") || name.ends_with(".flow") || name == labels::FILE
+        };
+        !names.iter().any(is_vise_only)
+            && (names.contains(&self.settings.root)
+                || names.contains(flags::FILE)
+                || locale::has_originals(&self.files()))
     }
 
     pub(crate) fn files(&self) -> Files<'_> {

@@ -143,6 +143,12 @@ impl Locale {
     }
 }
 
+/// Whether some language's folder has `x-vise.po`.
+pub(crate) fn has_originals(files: &Files<'_>) -> bool {
+    let found = list(files, &mut Vec::new()).unwrap_or_default();
+    found.iter().any(|(_, file)| file.ends_with("/x-vise.po"))
+}
+
 /// Every file in a language's folder, or in its `LC_MESSAGES`.
 fn list(
     files: &Files<'_>,
