@@ -1,14 +1,16 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use super::{MAX_RECORD_BYTES, Store, StoreError, check_batch};
+use crate::checks::check_batch;
+use crate::error::StoreError;
+use crate::limits::MAX_RECORD_BYTES;
 
 /// The most records in one part of a batch that [`split_batch`] has split.
 pub const MAX_BATCH_PART: usize = 1000;
 
 type Batch = [(String, Vec<u8>)];
 
-/// How [`Store::save_batch`] writes. By default it keeps the sessions that exist.
+/// How [`Store::save_batch`](crate::Store::save_batch) writes. By default it keeps the sessions that exist.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BatchOptions {
@@ -60,31 +62,6 @@ pub fn split_batch(records: &Batch) -> Result<Vec<&Batch>, StoreError> {
         rest = later;
     }
     Ok(parts)
-}
-
-pub(super) fn save_one_by_one<S: Store + ?Sized>(
-    store: &S,
-    records: Vec<(String, Vec<u8>)>,
-    options: BatchOptions,
-) -> Result<Vec<BatchOutcome>, StoreError> {
-    check_batch(&records)?;
-    if options.retention.is_some() {
-        return Err(StoreError::Unsupported("a retention time in a batch"));
-    }
-    let save = |(id, record): (String, Vec<u8>)| {
-        let expected = if options.overwrite {
-            store.load(&id)?.map(|stored| stored.revision)
-        } else {
-            None
-        };
-        match store.save(&id, expected, record) {
-            Ok(_) => Ok(BatchOutcome::Written),
-            Err(StoreError::Conflict) if !options.overwrite => Ok(BatchOutcome::Kept),
-            Err(StoreError::Busy) => Ok(BatchOutcome::Busy),
-            Err(error) => Err(error),
-        }
-    };
-    records.into_iter().map(save).collect()
 }
 
 #[cfg(test)]

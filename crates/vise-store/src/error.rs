@@ -1,7 +1,9 @@
 use std::error::Error;
 use std::path::PathBuf;
 
-use super::{MAX_RECORD_BYTES, MAX_SESSION_ID_BYTES};
+use crate::limits::{
+    MAX_COUNT_CHANGE, MAX_NAME_BYTES, MAX_RECORD_BYTES, MAX_SESSION_ID_BYTES, MAX_SUBMISSION_BYTES,
+};
 
 /// Why a store did not do what was asked. No message holds a session id, a record or a password.
 #[derive(Debug, thiserror::Error)]
@@ -59,6 +61,26 @@ pub enum StoreError {
         #[source]
         source: Box<dyn Error + Send + Sync>,
     },
+    /// A form's or a screen's name is empty, is too long, or holds a NUL.
+    #[error("the name of a form or a screen must have 1 to {MAX_NAME_BYTES} bytes, and no NUL")]
+    BadName,
+    /// Text that should be a submission's id is not one.
+    #[error("a submission's id must be 32 hexadecimal digits")]
+    BadSubmissionId,
+    /// A submission's time is after [`MAX_TIME_MS`](crate::MAX_TIME_MS).
+    #[error("a submission's time is after the year 9999; give it in milliseconds since 1970")]
+    BadSubmissionTime,
+    /// A submission's body is over [`MAX_SUBMISSION_BYTES`].
+    #[error(
+        "the submission has {bytes} bytes, over the limit of {MAX_SUBMISSION_BYTES}; save fewer or shorter answers"
+    )]
+    SubmissionTooLarge {
+        /// The body's length.
+        bytes: usize,
+    },
+    /// A batch changes a count by more than [`MAX_COUNT_CHANGE`].
+    #[error("one batch cannot change a screen's count by more than {MAX_COUNT_CHANGE}")]
+    CountTooLarge,
 }
 
 impl StoreError {

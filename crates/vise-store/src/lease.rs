@@ -1,7 +1,10 @@
 use std::pin::Pin;
 use std::time::Duration;
 
-use super::{Revision, Store, StoreError, Stored, random_u64};
+use crate::error::StoreError;
+use crate::record::{Revision, Stored, random_u64};
+use crate::store::Store;
+use crate::submission::Submission;
 
 /// A store that lets one turn at a time work on a session, across every server that shares it.
 ///
@@ -45,8 +48,15 @@ pub trait LeaseStore: Store {
     /// Gives up the lease without writing. Does nothing if the lease is no longer held.
     fn release<'a>(&'a self, lease: &'a Lease) -> StoreFuture<'a, ()>;
 
-    /// Checks that the store can serve turns.
+    /// Checks that turns can be written now. A store that can only be read, or is full, fails it.
     fn ping(&self) -> StoreFuture<'_, ()>;
+
+    /// Does what [`Store::add_submission`] does, without blocking. The default blocks.
+    ///
+    /// A turn adds its submissions before its `commit`, so that no answered turn lacks them.
+    fn submit<'a>(&'a self, submission: &'a Submission) -> StoreFuture<'a, bool> {
+        Box::pin(async move { self.add_submission(submission) })
+    }
 }
 
 /// What the methods of [`LeaseStore`] return.

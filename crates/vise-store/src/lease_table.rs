@@ -2,7 +2,8 @@ use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 
-use super::{Lease, MAX_DURATION};
+use crate::lease::Lease;
+use crate::limits::MAX_DURATION;
 
 /// Forgotten leases are not looked for in a table smaller than this.
 const MIN_PURGE_LEN: usize = 1024;

@@ -1,7 +1,5 @@
 use std::time::Duration;
 
-use super::StoreError;
-
 /// The longest session id, in bytes of UTF-8.
 pub const MAX_SESSION_ID_BYTES: usize = 255;
 
@@ -11,32 +9,17 @@ pub const MAX_RECORD_BYTES: usize = 4 * 1024 * 1024;
 /// The longest lease or retention time, about a century. Longer ones are cut to this.
 pub const MAX_DURATION: Duration = Duration::from_secs(100 * 365 * 24 * 60 * 60);
 
-/// Accepts any id of 1 to [`MAX_SESSION_ID_BYTES`] bytes. No character is special.
-#[inline]
-pub fn check_id(id: &str) -> Result<(), StoreError> {
-    match id.len() {
-        1..=MAX_SESSION_ID_BYTES => Ok(()),
-        bytes => Err(StoreError::BadId { bytes }),
-    }
-}
+/// The longest name of a form or a screen, in bytes of UTF-8.
+pub const MAX_NAME_BYTES: usize = 1024;
 
-/// Accepts any record of up to [`MAX_RECORD_BYTES`].
-#[inline]
-pub fn check_record(record: &[u8]) -> Result<(), StoreError> {
-    match record.len() {
-        0..=MAX_RECORD_BYTES => Ok(()),
-        bytes => Err(StoreError::RecordTooLarge { bytes }),
-    }
-}
+/// The largest body of a submission.
+pub const MAX_SUBMISSION_BYTES: usize = 256 * 1024;
 
-/// Checks every id and record of a batch.
-pub fn check_batch(records: &[(String, Vec<u8>)]) -> Result<(), StoreError> {
-    records
-        .iter()
-        .try_for_each(|(id, record)| check_id(id).and_then(|()| check_record(record)))
-}
+/// The latest time of a submission, in Unix milliseconds: the end of the year 9999.
+pub const MAX_TIME_MS: u64 = 253_402_300_799_999;
 
-/// A lease or retention time in milliseconds, from 1 up to [`MAX_DURATION`].
-pub fn clamp_millis(duration: Duration) -> u64 {
-    (duration.min(MAX_DURATION).as_millis() as u64).max(1)
-}
+/// The most by which one batch changes a count, up or down.
+pub const MAX_COUNT_CHANGE: u64 = 1 << 40;
+
+/// How many of the latest batches of counts a store in one process recognises when they are sent again.
+pub const REMEMBERED_BATCHES: usize = 64;

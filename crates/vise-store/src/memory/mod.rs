@@ -1,15 +1,18 @@
 mod records;
+mod results;
 
 use std::fmt;
-use std::ops::ControlFlow;
+use std::ops::{Bound, ControlFlow, RangeInclusive};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::{
-    Acquired, BatchOptions, BatchOutcome, Lease, LeaseStore, LeaseTable, Revision, Store,
-    StoreError, StoreFuture, Stored, check_batch, check_id, check_record,
+use crate::{
+    Acquired, BatchOptions, BatchOutcome, CountBatch, Form, Lease, LeaseStore, LeaseTable,
+    Revision, ScreenCounts, Store, StoreError, StoreFuture, Stored, Submission, SubmissionId,
+    check_batch, check_id, check_name, check_record,
 };
 use records::Records;
+use results::Results;
 
 /// A store that lasts as long as the process.
 #[derive(Default)]
@@ -22,6 +25,7 @@ struct State {
     records: Records,
     leases: LeaseTable,
     aside: Vec<(String, Vec<u8>)>,
+    results: Results,
 }
 
 impl MemoryStore {
@@ -129,6 +133,60 @@ impl Store for MemoryStore {
             BatchOutcome::Written
         };
         Ok(records.into_iter().map(save).collect())
+    }
+
+    fn add_submissions(&self, submissions: &[Submission]) -> Result<u64, StoreError> {
+        submissions.iter().try_for_each(Submission::check)?;
+        let results = &mut self.state().results;
+        Ok(submissions.iter().filter(|one| results.add(one)).count() as u64)
+    }
+
+    fn forms(&self) -> Result<Vec<Form>, StoreError> {
+        Ok(self.state().results.forms())
+    }
+
+    fn scan_submissions(
+        &self,
+        form: &str,
+        since_ms: u64,
+        visit: &mut dyn FnMut(&Submission) -> ControlFlow<()>,
+    ) -> Result<(), StoreError> {
+        check_name(form)?;
+        // The lock is not held during a visit, since the visitor may use the store.
+        let first_from = |start| self.state().results.first_from(form, start);
+        let mut start = Bound::Included((since_ms, SubmissionId(0)));
+        while let Some(submission) = first_from(start)
+            && visit(&submission).is_continue()
+        {
+            start = Bound::Excluded((submission.time_ms, submission.id));
+        }
+        Ok(())
+    }
+
+    fn latest_submissions(&self, form: &str, limit: usize) -> Result<Vec<Submission>, StoreError> {
+        check_name(form)?;
+        Ok(self.state().results.latest(form, limit))
+    }
+
+    fn erase_submissions(&self, subscriber: &str) -> Result<u64, StoreError> {
+        check_id(subscriber)?;
+        Ok(self
+            .state()
+            .results
+            .remove(|one| one.subscriber == subscriber))
+    }
+
+    fn expire_submissions(&self, before_ms: u64) -> Result<u64, StoreError> {
+        Ok(self.state().results.remove(|one| one.time_ms < before_ms))
+    }
+
+    fn add_counts(&self, batch: &CountBatch) -> Result<(), StoreError> {
+        self.state().results.add_counts(batch);
+        Ok(())
+    }
+
+    fn counts(&self, days: RangeInclusive<u32>) -> Result<Vec<ScreenCounts>, StoreError> {
+        Ok(self.state().results.counts(&days))
     }
 }
 
