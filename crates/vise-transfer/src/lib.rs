@@ -1,1 +1,15 @@
 #![doc = include_str!("../README.md")]
+
+mod error;
+mod export;
+mod hex;
+mod import;
+mod report;
+mod scan;
+mod writer;
+
+pub use error::TransferError;
+pub use export::{MAX_LINE_BYTES, export};
+pub use import::Import;
+pub use report::{Event, Summary};
+pub use scan::{Records, for_each_record};

@@ -1,13 +1,10 @@
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use vise_state::Record;
 use vise_state::store::Store;
 
-use super::line;
 use super::progress::Progress;
-use crate::terminal;
 
 /// Write every session as JSON Lines, values and data included
 #[derive(clap::Args)]
@@ -46,22 +43,9 @@ pub(super) fn run(args: &Args, store: &dyn Store) -> Result<()> {
 }
 
 fn write_all(args: &Args, store: &dyn Store, out: impl Write) -> Result<()> {
-    let mut out = BufWriter::new(out);
     let mut progress = Progress::new("exported");
-    // A reader that goes away has not got a backup, so this is an error like any other.
-    let cut_short = |error: io::Error| anyhow::anyhow!("the export was cut short: {error}");
-    super::each_record(store, args.aside, |id, bytes| {
-        let record = Record::decode(bytes).map_err(|error| {
-            terminal::note(format_args!(
-                "warning: session {id:?} is exported as it is: {error}"
-            ));
-            bytes
-        });
-        writeln!(out, "{}", line::write(id, record)?).map_err(cut_short)?;
-        progress.add_one();
-        Ok(())
-    })?;
-    out.flush().map_err(cut_short)?;
-    progress.say("");
+    let records = super::which_records(args.aside);
+    let count = vise_transfer::export(store, records, out, &mut |event| progress.show(event))?;
+    progress.finish(count, "");
     Ok(())
 }

@@ -33,7 +33,8 @@ struct Row<'a> {
 
 pub(super) fn run(args: &Args, store: &dyn Store) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
-    super::each_record(store, args.aside, |id, bytes| {
+    let records = super::which_records(args.aside);
+    vise_transfer::for_each_record(store, records, |id, bytes| -> Result<()> {
         let record = Record::decode(bytes).and_then(|record| record.outline());
         let node = record
             .as_ref()

@@ -1,7 +1,6 @@
 mod create;
 mod export;
 mod import;
-mod line;
 mod list;
 mod progress;
 mod show;
@@ -11,10 +10,11 @@ use std::process::ExitCode;
 use anyhow::{Result, anyhow, ensure};
 use vise_state::Record;
 use vise_state::store::{Store, Stored};
+use vise_transfer::Records;
 
 use crate::store;
 
-/// Look at, mend, back up and move stored sessions
+/// Look at, fix, back up and move stored sessions
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -97,25 +97,10 @@ fn no_session(id: &str) -> anyhow::Error {
     anyhow!("the store has no session {id:?}; `vise session list` shows the ids")
 }
 
-/// Visits every record, or every one that was set aside, and stops at the visitor's first error.
-fn each_record(
-    store: &dyn Store,
-    aside: bool,
-    mut visit: impl FnMut(&str, &[u8]) -> Result<()>,
-) -> Result<()> {
-    let mut outcome = Ok(());
-    let mut visit = |id: &str, bytes: &[u8]| {
-        outcome = visit(id, bytes);
-        if outcome.is_ok() {
-            std::ops::ControlFlow::Continue(())
-        } else {
-            std::ops::ControlFlow::Break(())
-        }
-    };
+fn which_records(aside: bool) -> Records {
     if aside {
-        store.scan_aside(&mut visit)?
+        Records::SetAside
     } else {
-        store.scan(&mut visit)?
+        Records::Live
     }
-    outcome
 }

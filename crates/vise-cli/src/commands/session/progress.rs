@@ -1,39 +1,47 @@
 use std::time::{Duration, Instant};
 
+use vise_transfer::Event;
+
 use crate::terminal;
 
 const INTERVAL: Duration = Duration::from_secs(1);
 
-/// Counts sessions, and says how far it is once a second.
+/// Prints a transfer's events to standard error, and its count at most once a second.
 pub(super) struct Progress {
     verb: &'static str,
-    count: u64,
-    last_said: Instant,
+    last_printed: Instant,
 }
 
 impl Progress {
     pub(super) fn new(verb: &'static str) -> Self {
-        Self {
-            verb,
-            count: 0,
-            last_said: Instant::now(),
-        }
+        let last_printed = Instant::now();
+        Self { verb, last_printed }
     }
 
-    pub(super) fn add_one(&mut self) {
-        self.count += 1;
-        if self.last_said.elapsed() >= INTERVAL {
-            self.last_said = Instant::now();
-            self.say(" so far");
-        }
+    pub(super) fn show(&mut self, event: Event<'_>) {
+        let line = match event {
+            Event::Warning(warning) => format!("warning: {warning}"),
+            Event::Refused { what, reason } => format!("error: {what} is not imported: {reason}"),
+            Event::Written(count) if self.is_due() => self.total(count) + " so far",
+            _ => return,
+        };
+        terminal::note(terminal::harmless(&line));
     }
 
-    /// Says the count, followed by a remark.
-    pub(super) fn say(&self, remark: &str) {
-        terminal::note(format_args!(
-            "{} {}{remark}",
-            self.verb,
-            terminal::count(self.count, "session")
-        ));
+    /// Prints the final count, followed by any remarks.
+    pub(super) fn finish(&self, count: u64, remarks: &str) {
+        terminal::note(self.total(count) + remarks);
+    }
+
+    fn total(&self, count: u64) -> String {
+        format!("{} {}", self.verb, terminal::count(count, "session"))
+    }
+
+    fn is_due(&mut self) -> bool {
+        let is_due = self.last_printed.elapsed() >= INTERVAL;
+        if is_due {
+            self.last_printed = Instant::now();
+        }
+        is_due
     }
 }
