@@ -1,1 +1,27 @@
 #![doc = include_str!("../README.md")]
+
+mod advance;
+mod context;
+mod dial;
+mod exchange;
+mod incoming;
+mod metrics;
+mod number;
+mod outcome;
+mod readiness;
+mod reply;
+mod request;
+mod run;
+mod service;
+mod settings;
+mod verdict;
+mod workers;
+
+pub use reply::Reply;
+pub use request::{Kind, Request};
+pub use service::{Gateway, Service};
+pub use settings::Settings;
+pub use vise_config::ConfigError;
+
+/// The version of prometheus-client whose metrics [`Service::register_metric`] takes.
+pub use prometheus_client;

@@ -4,8 +4,10 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use vise_config::{ConfigError, duration};
+use vise_gateway::Settings;
 
-use crate::{AddressRange, Token, gateway};
+use crate::credentials::{AddressRange, Token};
+use crate::gateway;
 
 /// A server's settings: the `[server]` table of `vise.toml`, and the token.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
@@ -29,6 +31,8 @@ pub struct Config {
     pub service_codes: Vec<String>,
     /// Whether inputs dialled with the service code are applied. On by default.
     pub shortcuts: bool,
+    /// The keys with which a network turns pages of its own. They are dropped from cumulative text.
+    pub paging_keys: Vec<String>,
     /// The country of numbers that arrive in national form, such as 254 for `0700000001`.
     pub country_code: Option<u16>,
     /// More gateways of Africa's Talking's shape, each served at `/gateway/NAME`.
@@ -60,23 +64,25 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Self {
+        let settings = Settings::default();
         Self {
             token: None,
             allow: Vec::new(),
             trusted_proxies: Vec::new(),
             metrics_allow: Vec::new(),
             insecure: false,
-            service_codes: Vec::new(),
-            shortcuts: true,
-            country_code: None,
+            service_codes: settings.service_codes,
+            shortcuts: settings.shortcuts,
+            paging_keys: settings.paging_keys,
+            country_code: settings.country_code,
             gateways: BTreeMap::new(),
-            idle_timeout: Duration::from_secs(180),
-            resume: None,
-            retention: None,
-            deadline: Duration::from_secs(8),
+            idle_timeout: settings.idle_timeout,
+            resume: settings.resume,
+            retention: settings.retention,
+            deadline: settings.deadline,
             read_timeout: Duration::from_secs(10),
             max_body: 16 * 1024,
-            max_turns: 4096,
+            max_turns: settings.max_turns,
             max_connections: 8192,
         }
     }
@@ -90,44 +96,41 @@ impl Config {
     pub const MAX_BODY: usize = 1024 * 1024;
 
     /// The largest `max_turns` or `max_connections`.
-    pub const MAX_AT_ONCE: usize = 1_000_000;
+    pub const MAX_AT_ONCE: usize = Settings::MAX_TURNS;
+
+    /// The part that holds for every gateway, over HTTP or not.
+    pub(crate) fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.service_codes.clone_from(&self.service_codes);
+        settings.shortcuts = self.shortcuts;
+        settings.paging_keys.clone_from(&self.paging_keys);
+        settings.country_code = self.country_code;
+        settings.idle_timeout = self.idle_timeout;
+        settings.resume = self.resume;
+        settings.retention = self.retention;
+        settings.deadline = self.deadline;
+        settings.max_turns = self.max_turns;
+        settings
+    }
 
     /// Says what is wrong with the settings, if anything is. [`Server::new`](crate::Server::new) does so too.
     pub fn check(&self) -> Result<(), ConfigError> {
         let refuse = |message: String| Err(ConfigError::new(message));
         for (key, value, most) in [
             ("max_body", self.max_body, Self::MAX_BODY),
-            ("max_turns", self.max_turns, Self::MAX_AT_ONCE),
             ("max_connections", self.max_connections, Self::MAX_AT_ONCE),
-            (
-                "country_code",
-                self.country_code.map_or(1, usize::from),
-                999,
-            ),
         ] {
             if !(1..=most).contains(&value) {
                 return refuse(format!("`{key}` is {value}; give 1 to {most}"));
             }
         }
-        for (key, wait) in [
-            ("deadline", self.deadline),
-            ("read_timeout", self.read_timeout),
-        ] {
-            if wait.is_zero() || wait > Self::MAX_WAIT {
-                return refuse(format!(
-                    "`{key}` is {wait:?}; give more than zero, and at most an hour"
-                ));
-            }
-        }
-        if let Some(code) = self
-            .service_codes
-            .iter()
-            .find(|code| !gateway::is_service_code(code))
-        {
+        if self.read_timeout.is_zero() || self.read_timeout > Self::MAX_WAIT {
             return refuse(format!(
-                "{code:?} is no service code; write one such as \"*123*7#\""
+                "`read_timeout` is {:?}; give more than zero, and at most an hour",
+                self.read_timeout
             ));
         }
+        self.settings().check()?;
         let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-');
         for (name, fields) in &self.gateways {
             if name.is_empty() || !name.bytes().all(is_plain) || gateway::is_built_in(name) {

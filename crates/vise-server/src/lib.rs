@@ -1,19 +1,18 @@
 #![doc = include_str!("../README.md")]
 
 mod access;
-mod call;
 mod config;
+mod credentials;
 mod detached;
-mod exchange;
 mod gateway;
 mod listen;
-mod metrics;
 mod refusal;
 mod routes;
 mod server;
+mod shared;
 
-pub use access::{AddressRange, Token};
 pub use config::{Config, FieldNames};
+pub use credentials::{AddressRange, Token};
 pub use listen::{ListenError, Listener};
 pub use server::Server;
 pub use vise_config::{ConfigError, parse_duration};

@@ -12,10 +12,12 @@ use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::GracefulShutdown;
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::Semaphore;
+use vise_gateway::Settings;
 
-use crate::exchange::STORE_GRACE;
+use crate::config::Config;
 use crate::refusal::Refusal;
-use crate::{Config, Server, routes};
+use crate::routes;
+use crate::server::Server;
 
 /// The most bytes in a request's line and headers.
 const MAX_HEAD_BYTES: usize = 32 * 1024;
@@ -134,8 +136,11 @@ impl Listener {
         }
         drop(socket);
         // A client that never reads its reply must not hold the process.
-        let _ =
-            tokio::time::timeout(config.deadline + 2 * STORE_GRACE, connections.shutdown()).await;
+        let _ = tokio::time::timeout(
+            config.deadline + 2 * Settings::STORE_GRACE,
+            connections.shutdown(),
+        )
+        .await;
         server.drain().await;
     }
 }

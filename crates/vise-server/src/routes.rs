@@ -14,13 +14,12 @@ use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
 use hyper::body::Body;
 use tokio::time::{Instant, timeout};
 
-use crate::call::Reply;
+use crate::access;
+use crate::config::Config;
 use crate::detached::Detached;
-use crate::exchange::{STORE_GRACE, exchange};
 use crate::gateway::{Gateway, Source};
 use crate::refusal::Refusal;
-use crate::server::Shared;
-use crate::{Config, access};
+use crate::shared::Shared;
 
 type Response = axum::http::Response<Full<Bytes>>;
 
@@ -111,27 +110,22 @@ async fn turn(
         Ok(fields) => fields,
         Err(flaw) => return malformed(shared, gateway, &flaw),
     };
-    let request = match gateway.request(&fields, &shared.config) {
+    let request = match gateway.request(&fields) {
         Ok(request) => request,
         Err(flaw) => return malformed(shared, gateway, &flaw),
     };
-    let engine = shared.engine();
-    let (status, reply) = match shared.take_slot() {
-        Some(_slot) => (
-            StatusCode::OK,
-            exchange(shared, &engine, &request, arrived).await,
-        ),
-        None => (
-            StatusCode::SERVICE_UNAVAILABLE,
-            Reply::fault(engine.application(), None),
-        ),
+    let reply = gateway.gateway.exchange(&request, arrived).await;
+    let status = if reply.is_refused {
+        StatusCode::SERVICE_UNAVAILABLE
+    } else {
+        StatusCode::OK
     };
     let (content_type, body) = gateway.write(&fields, &reply);
     let mut response = response(status, content_type, body);
-    if status == StatusCode::OK {
-        gateway.latency.observe(arrived.elapsed().as_secs_f64());
-    } else {
-        shared.refused(Refusal::Turns, Refusal::Turns.message(), None);
+    if reply.is_refused {
+        shared
+            .refusals
+            .write(Refusal::Turns, Refusal::Turns.message(), None);
         response
             .headers_mut()
             .insert(RETRY_AFTER, HeaderValue::from_static("1"));
@@ -150,20 +144,14 @@ async fn page(shared: &Shared, path: &str, head: &Parts, client: Option<IpAddr>)
     }
     match path {
         HEALTH => response(StatusCode::OK, TEXT, "ok\n"),
-        READINESS => match timeout(STORE_GRACE, shared.store.ping()).await {
-            Ok(Ok(())) => response(StatusCode::OK, TEXT, "ok\n"),
-            _ => response(
-                StatusCode::SERVICE_UNAVAILABLE,
-                TEXT,
-                "the store does not answer\n",
-            ),
-        },
+        READINESS if shared.service.is_ready().await => response(StatusCode::OK, TEXT, "ok\n"),
+        READINESS => response(
+            StatusCode::SERVICE_UNAVAILABLE,
+            TEXT,
+            "the store does not answer, or cannot be written\n",
+        ),
         METRICS => match access::admit_to_metrics(&shared.config, head, client) {
-            Ok(()) => response(
-                StatusCode::OK,
-                OPEN_METRICS,
-                shared.metrics.encode(shared.turns_in_flight()),
-            ),
+            Ok(()) => response(StatusCode::OK, OPEN_METRICS, shared.service.metrics()),
             Err(refusal) => refuse(shared, refusal, client),
         },
         OPENAPI => response(StatusCode::OK, JSON, include_str!("gateway/openapi.json")),

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Fields, Flaw, Reading};
-use crate::call::{Kind, Reply};
+use vise_gateway::{Kind, Reply};
 
 pub(super) const FIELDS: [&str; 5] = ["session_id", "call_id", "turn", "input", "shortcuts"];
 
@@ -24,7 +24,8 @@ pub(super) fn read<'a>(fields: &'a Fields<'_>) -> Result<Reading<'a>, Flaw> {
         kind,
         sequence,
         text: input.text(),
-        shortcuts: shortcuts.text(),
+        service_code: "",
+        shortcuts: Some(shortcuts.text()),
     })
 }
 

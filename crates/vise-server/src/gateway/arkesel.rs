@@ -3,18 +3,17 @@
 use serde::Serialize;
 
 use super::{Fields, Flaw, Reading};
-use crate::call::Reply;
+use vise_gateway::Reply;
 
 pub(super) const FIELDS: [&str; 5] = ["sessionID", "userID", "msisdn", "newSession", "userData"];
 
-pub(super) fn read<'a>(fields: &'a Fields<'_>, codes: &[String]) -> Result<Reading<'a>, Flaw> {
+pub(super) fn read<'a>(fields: &'a Fields<'_>) -> Result<Reading<'a>, Flaw> {
     let [call_id, _, number, is_new, text] = fields.each();
     Ok(Reading::unnumbered(
         number.id()?,
         Some(call_id.id()?),
         is_new.boolean()?,
         text.text(),
-        codes,
     ))
 }
 

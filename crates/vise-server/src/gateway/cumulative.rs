@@ -1,23 +1,19 @@
 //! Africa's Talking, and gateways of its shape: each request holds every input so far.
 
-use super::{Fields, Flaw, Reading, dial};
-use crate::call::{Kind, Reply};
+use super::{Fields, Flaw, Reading};
+use vise_gateway::{Kind, Reply};
 
-pub(super) fn read<'a>(fields: &'a Fields<'_>, codes: &[String]) -> Result<Reading<'a>, Flaw> {
+pub(super) fn read<'a>(fields: &'a Fields<'_>) -> Result<Reading<'a>, Flaw> {
     let [call_id, number, service_code, text] = fields.each();
     let (service_code, text) = (service_code.text(), text.text());
-    let shortcuts = match text {
-        "" => dial::shortcuts(service_code, codes, ""),
-        _ if dial::is_dial_string(text) => dial::shortcuts(text, codes, service_code),
-        _ => text,
-    };
     Ok(Reading {
         call_id: Some(call_id.id()?),
         number: number.id()?,
         kind: Kind::Cumulative,
         sequence: None,
         text,
-        shortcuts,
+        service_code,
+        shortcuts: None,
     })
 }
 

@@ -2,7 +2,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor};
-use vise_state::store::MAX_SESSION_ID_BYTES;
+use vise_store::MAX_SESSION_ID_BYTES;
 
 use super::Flaw;
 

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::{Fields, Flaw, Reading, dial};
-use crate::call::{Kind, Reply};
+use super::{Fields, Flaw, Reading};
+use vise_gateway::{Kind, Reply};
 
 pub(super) const FIELDS: [&str; 6] = [
     "SessionId",
@@ -21,24 +21,21 @@ const TYPES: [(&str, Kind); 4] = [
     ("Timeout", Kind::End),
 ];
 
-pub(super) fn read<'a>(fields: &'a Fields<'_>, codes: &[String]) -> Result<Reading<'a>, Flaw> {
+pub(super) fn read<'a>(fields: &'a Fields<'_>) -> Result<Reading<'a>, Flaw> {
     let [call_id, number, kind, message, sequence, service_code] = fields.each();
     let known = TYPES.into_iter().find(|(word, _)| kind.is(word));
     let (_, kind) =
         known.ok_or_else(|| kind.flaw("must be Initiation, Response, Release or Timeout"))?;
     let text = message.text();
-    let shortcuts = if kind == Kind::Opening {
-        dial::shortcuts(text, codes, service_code.text())
-    } else {
-        ""
-    };
+    let service_code = service_code.text();
     Ok(Reading {
         call_id: Some(call_id.id()?),
         number: number.id()?,
         kind,
         sequence: sequence.count()?,
         text,
-        shortcuts,
+        service_code,
+        shortcuts: None,
     })
 }
 

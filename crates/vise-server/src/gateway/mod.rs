@@ -1,26 +1,19 @@
-//! Each gateway's wire format, to and from the terms of [`crate::call`].
+//! Each gateway's wire format, to and from the terms of [`vise_gateway`].
 
 mod api;
 mod arkesel;
 mod cumulative;
-mod dial;
 mod fields;
 mod hubtel;
 mod nalo;
-mod number;
 
-pub(crate) use dial::is_service_code;
 pub(crate) use fields::{Fields, Source};
 
-use prometheus_client::metrics::counter::Counter;
-use prometheus_client::metrics::histogram::Histogram;
 use serde::Serialize;
-use xxhash_rust::xxh3::xxh3_64;
 
-use crate::call::{Kind, Reply, Request};
-use crate::metrics::Metrics;
 use crate::routes::{JSON, TEXT};
 use crate::{Config, FieldNames};
+use vise_gateway::{Kind, Reply, Request, Service};
 
 /// What is wrong with a request. It names fields, and never quotes them.
 pub(crate) type Flaw = String;
@@ -29,10 +22,7 @@ pub(crate) type Flaw = String;
 pub(crate) struct Gateway {
     pub(crate) name: String,
     pub(crate) path: String,
-    /// Keeps one gateway's call ids apart from another's.
-    pub(crate) seed: u64,
-    pub(crate) turns: Counter,
-    pub(crate) latency: Histogram,
+    pub(crate) gateway: vise_gateway::Gateway,
     format: Format,
     /// The fields to read, in the order in which the format takes them.
     field_names: Vec<String>,
@@ -77,7 +67,8 @@ struct Reading<'a> {
     kind: Kind,
     sequence: Option<u32>,
     text: &'a str,
-    shortcuts: &'a str,
+    service_code: &'a str,
+    shortcuts: Option<&'a str>,
 }
 
 impl<'a> Reading<'a> {
@@ -87,35 +78,27 @@ impl<'a> Reading<'a> {
         call_id: Option<&'a str>,
         is_first: bool,
         text: &'a str,
-        codes: &[String],
     ) -> Self {
-        let (kind, shortcuts) = if is_first {
-            (Kind::Opening, dial::shortcuts(text, codes, ""))
-        } else {
-            (Kind::Input, "")
-        };
         Self {
             number,
             call_id,
-            kind,
+            kind: if is_first { Kind::Opening } else { Kind::Input },
             sequence: None,
             text,
-            shortcuts,
+            service_code: "",
+            shortcuts: None,
         }
     }
 }
 
 impl Gateway {
-    pub(crate) fn all(config: &Config, metrics: &Metrics) -> Vec<Self> {
+    pub(crate) fn all(config: &Config, service: &Service) -> Vec<Self> {
         let new = |name: &str, path: &str, format, field_names: &[&str]| {
-            let (turns, latency) = metrics.of_gateway(name);
             let field_names = field_names.iter().map(|name| (*name).to_owned()).collect();
             Self {
                 name: name.into(),
                 path: path.into(),
-                seed: xxh3_64(name.as_bytes()),
-                turns,
-                latency,
+                gateway: service.gateway(name),
                 format,
                 field_names,
             }
@@ -158,39 +141,27 @@ impl Gateway {
         }
     }
 
-    pub(crate) fn request<'a>(
-        &'a self,
-        fields: &'a Fields<'_>,
-        config: &Config,
-    ) -> Result<Request<'a>, Flaw> {
-        let codes = &config.service_codes;
+    pub(crate) fn request<'a>(&'a self, fields: &'a Fields<'_>) -> Result<Request<'a>, Flaw> {
         let Reading {
             number,
             call_id,
             kind,
             sequence,
             text,
+            service_code,
             shortcuts,
         } = match self.format {
-            Format::Cumulative | Format::CumulativeEnd => cumulative::read(fields, codes),
-            Format::Hubtel => hubtel::read(fields, codes),
-            Format::Arkesel => arkesel::read(fields, codes),
-            Format::Nalo => nalo::read(fields, codes),
+            Format::Cumulative | Format::CumulativeEnd => cumulative::read(fields),
+            Format::Hubtel => hubtel::read(fields),
+            Format::Arkesel => arkesel::read(fields),
+            Format::Nalo => nalo::read(fields),
             Format::Api | Format::ApiEnd => api::read(fields),
         }?;
-        Ok(Request {
-            gateway: self,
-            subscriber: number::session_id(number, config.country_code),
-            call_id,
-            kind: if matches!(self.format, Format::CumulativeEnd | Format::ApiEnd) {
-                Kind::End
-            } else {
-                kind
-            },
-            sequence,
-            text,
-            shortcuts: if config.shortcuts { shortcuts } else { "" },
-        })
+        let is_end = matches!(self.format, Format::CumulativeEnd | Format::ApiEnd);
+        let mut request = Request::new(number, if is_end { Kind::End } else { kind }, text);
+        (request.call_id, request.sequence) = (call_id, sequence);
+        (request.service_code, request.shortcuts) = (service_code, shortcuts);
+        Ok(request)
     }
 
     /// The reply's content type and body.

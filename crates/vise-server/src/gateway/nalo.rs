@@ -3,18 +3,17 @@
 use serde::Serialize;
 
 use super::{Fields, Flaw, Reading};
-use crate::call::Reply;
+use vise_gateway::Reply;
 
 pub(super) const FIELDS: [&str; 5] = ["USERID", "MSISDN", "SESSIONID", "MSGTYPE", "USERDATA"];
 
-pub(super) fn read<'a>(fields: &'a Fields<'_>, codes: &[String]) -> Result<Reading<'a>, Flaw> {
+pub(super) fn read<'a>(fields: &'a Fields<'_>) -> Result<Reading<'a>, Flaw> {
     let [_, number, call_id, is_first, text] = fields.each();
     Ok(Reading::unnumbered(
         number.id()?,
         call_id.optional_id()?,
         is_first.boolean()?,
         text.text(),
-        codes,
     ))
 }
 

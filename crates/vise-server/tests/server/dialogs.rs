@@ -88,7 +88,7 @@ async fn a_call_whose_dialog_an_operator_ends_is_not_played_again() {
 }
 
 #[tokio::test]
-async fn a_call_is_not_replayed_on_a_session_that_has_no_notes() {
+async fn a_call_is_not_replayed_on_a_session_that_has_no_record_of_it() {
     let rig = Rig::new("");
     rig.walk("a", &["1", "a"]).await;
     let mut session = rig.session();
@@ -151,7 +151,7 @@ async fn the_record_does_not_depend_on_what_was_typed() {
 }
 
 #[tokio::test]
-async fn the_notes_on_calls_are_bounded_and_survive_json() {
+async fn the_record_of_calls_is_bounded_and_survives_json() {
     let rig = Rig::new("");
     for call in 0..20 {
         rig.walk(&call.to_string(), &["10", "4321"]).await;

@@ -123,8 +123,8 @@ async fn dialled_shortcuts_are_applied_up_to_the_first_invalid_one() {
     assert_eq!(rig.called(), ["first(2)", "first(2)", "second(3)"]);
     for _ in 0..2 {
         assert_eq!(
-            rig.dial("b", "3*77*1").await,
-            "CON invalid input: '77'\nDuka\n1:Order\n2:List\n3:Kiswahili"
+            rig.dial("b", "77*1").await,
+            format!("CON invalid input: '77'\n{HOME}")
         );
     }
 }

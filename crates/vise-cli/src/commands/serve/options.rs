@@ -48,6 +48,9 @@ pub(super) struct Options {
     /// A code that reaches this service, such as '*123*7#'; what is dialled after it is input
     #[arg(long, value_name = "CODE", help_heading = "Dialogs")]
     service_code: Vec<String>,
+    /// A key with which the network turns pages of its own, such as 98; it is dropped from the input
+    #[arg(long, value_name = "KEY", help_heading = "Dialogs")]
+    paging_key: Vec<String>,
     /// How long a dialog waits for input [default: 3m]
     #[arg(long, value_name = "TIME", value_parser = parse_duration, help_heading = "Dialogs")]
     idle_timeout: Option<Duration>,
@@ -89,6 +92,7 @@ impl Options {
         replace(&mut config.trusted_proxies, &self.trusted_proxy);
         replace(&mut config.metrics_allow, &self.metrics_allow);
         replace(&mut config.service_codes, &self.service_code);
+        replace(&mut config.paging_keys, &self.paging_key);
         config.idle_timeout = self.idle_timeout.unwrap_or(config.idle_timeout);
         config.resume = self.resume.or(config.resume);
         config.retention = self.retention.or(config.retention);

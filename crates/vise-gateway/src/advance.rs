@@ -1,32 +1,43 @@
 //! Carries out a verdict on a session.
 
+use tokio::time::Instant;
 use vise_engine::{Engine, Session};
-use vise_state::{LastReply, PhoneCall};
+use vise_state::LastReply;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::reply::{CONTINUE, RESTART};
-use super::run::{Inputs, run};
-use super::verdict::silence;
-use super::{Clock, Kind, Outcome, Reply, Request, Verdict};
-use crate::server::Shared;
+use crate::context::Context;
+use crate::incoming::Incoming;
+use crate::outcome::Outcome;
+use crate::reply::{CONTINUE, RESTART, Reply};
+use crate::request::Kind;
+use crate::run::{Inputs, phone_call, run};
+use crate::verdict::{Verdict, silence};
 
 /// How many of a subscriber's earlier calls are remembered, so that their late requests change nothing.
 const EARLIER_CALLS: usize = 8;
 
 const DAY_MS: u64 = 24 * 60 * 60 * 1000;
 
+#[derive(Clone, Copy)]
+pub(crate) struct Clock {
+    pub(crate) arrived: Instant,
+    /// The moment of arrival, in milliseconds since 1970.
+    pub(crate) arrived_ms: u64,
+    pub(crate) deadline: Instant,
+}
+
 pub(crate) async fn answer(
-    shared: &Shared,
+    context: &Context,
     engine: &Engine,
-    request: &Request<'_>,
+    incoming: &Incoming<'_>,
     session: &mut Session,
     verdict: Verdict,
     clock: Clock,
 ) -> (Reply, Outcome) {
     let mut step = Step {
-        shared,
+        context,
         engine,
-        request,
+        incoming,
         session,
         clock,
         outcome: Outcome::default(),
@@ -37,7 +48,7 @@ pub(crate) async fn answer(
         Next::Send(reply) => reply,
         Next::Run(inputs) => {
             run(
-                shared,
+                context,
                 engine,
                 session,
                 inputs,
@@ -48,13 +59,10 @@ pub(crate) async fn answer(
         }
     };
     if verdict.may_run_handlers() || verdict == Verdict::Skip {
-        notes(session).last_seen_ms = clock.arrived_ms + clock.arrived.elapsed().as_millis() as u64;
+        phone_call(session).last_seen_ms =
+            clock.arrived_ms + clock.arrived.elapsed().as_millis() as u64;
     }
     (reply, outcome)
-}
-
-pub(super) fn notes(session: &mut Session) -> &mut PhoneCall {
-    session.call.get_or_insert_default()
 }
 
 enum Next<'r> {
@@ -63,9 +71,9 @@ enum Next<'r> {
 }
 
 struct Step<'a, 'r> {
-    shared: &'a Shared,
+    context: &'a Context,
     engine: &'a Engine,
-    request: &'a Request<'r>,
+    incoming: &'r Incoming<'r>,
     session: &'a mut Session,
     clock: Clock,
     outcome: Outcome,
@@ -73,37 +81,44 @@ struct Step<'a, 'r> {
 
 impl<'r> Step<'_, 'r> {
     fn decide(&mut self, verdict: Verdict) -> Next<'r> {
-        let (application, request) = (self.engine.application(), self.request);
+        let (application, incoming) = (self.engine.application(), self.incoming);
+        let request = incoming.request;
         match verdict {
             Verdict::Open => {
-                // Where a session has no notes, the text may be that of a call in progress,
+                // Where a session has no record of a call, the text may be that of a call in progress,
                 // whose inputs have all been applied once.
                 let is_forgotten = self.session.call.is_none() && self.session.turns > 0;
-                let may_be_replay = is_forgotten && request.kind == Kind::Cumulative;
-                self.note_new_call();
-                self.open(if may_be_replay { "" } else { request.shortcuts })
+                let may_be_replay = is_forgotten && request.kind.is_cumulative();
+                self.record_new_call();
+                self.open(if may_be_replay {
+                    ""
+                } else {
+                    &incoming.shortcuts
+                })
             }
             Verdict::Reopen => {
-                self.note_request();
+                self.record_request();
                 self.open("")
             }
-            Verdict::Input { start } => {
-                self.note_request();
-                match notes(self.session).reply {
-                    LastReply::Screen => Next::Run(Inputs::One {
-                        text: request.text,
-                        start,
-                    }),
-                    _ => self.answer_offer(request.text.get(start..).unwrap_or("")),
+            Verdict::Input { start, end } => {
+                let input = request.text.get(start..end).unwrap_or("");
+                self.record_request();
+                match phone_call(self.session).reply {
+                    LastReply::Screen => Next::Run(Inputs::One { input, start }),
+                    _ => self.answer_offer(input),
                 }
             }
             Verdict::Skip => {
-                self.note_request();
+                self.record_request();
                 Next::Send(Reply::again(application, self.session, None))
             }
             Verdict::Repeat => Next::Send(self.repeat()),
-            Verdict::Late => Next::Send(Reply::again(application, self.session, None)),
-            Verdict::Stale => Next::Send(Reply::fault(application, Some(self.session))),
+            Verdict::Late | Verdict::Status { is_going_on: true } => {
+                Next::Send(Reply::again(application, self.session, None))
+            }
+            Verdict::Stale | Verdict::Status { is_going_on: false } => {
+                Next::Send(Reply::fault(application, Some(self.session)))
+            }
             Verdict::HangUp => {
                 self.hang_up();
                 Next::Send(Reply::none())
@@ -112,8 +127,8 @@ impl<'r> Step<'_, 'r> {
         }
     }
 
-    fn note_new_call(&mut self) {
-        let mark = self.request.mark();
+    fn record_new_call(&mut self) {
+        let mark = self.incoming.mark;
         if let Some(call) = &mut self.session.call {
             call.earlier.retain(|earlier| *earlier != mark);
             if call.mark != mark {
@@ -122,31 +137,35 @@ impl<'r> Step<'_, 'r> {
                 call.earlier.push(call.mark);
             }
         }
-        self.note_request();
-        let call = notes(self.session);
+        self.record_request();
+        let call = phone_call(self.session);
         (call.mark, call.requests, call.opening_repeated) = (mark, 0, false);
+        call.position = self.incoming.position();
     }
 
-    fn note_request(&mut self) {
+    fn record_request(&mut self) {
         self.outcome.is_changed = true;
-        let call = notes(self.session);
-        // A request with neither an id nor a number says nothing of how far a named call has come.
-        if self.request.call_id.is_some() || self.request.kind == Kind::Opening {
-            call.position = self.request.position();
+        let call = phone_call(self.session);
+        let request = self.incoming.request;
+        // A request without an id says nothing of how far a named call has come. An unmarked call
+        // that has no numbers keeps the shape of its opening here.
+        let keeps_shape = request.kind == Kind::Unmarked && request.sequence.is_none();
+        if request.call_id.is_some() && !keeps_shape {
+            call.position = self.incoming.position();
         }
         call.requests = call.requests.saturating_add(1);
         call.quote = None;
     }
 
-    fn note_abandoned(&mut self) {
-        if notes(self.session).reply == LastReply::Screen {
+    fn record_abandoned(&mut self) {
+        if phone_call(self.session).reply == LastReply::Screen {
             self.outcome.abandoned_at = self.session.dialog.node();
         }
     }
 
     /// A subscriber who dials a shortcut has said where to go, and gets no offer.
     fn open(&mut self, shortcuts: &'r str) -> Next<'r> {
-        self.note_abandoned();
+        self.record_abandoned();
         if shortcuts.is_empty() && self.is_resumable() {
             return self.offer(LastReply::Offer);
         }
@@ -154,7 +173,7 @@ impl<'r> Step<'_, 'r> {
     }
 
     fn is_resumable(&self) -> bool {
-        let (Some(window), Some(call)) = (self.shared.config.resume, &self.session.call) else {
+        let (Some(window), Some(call)) = (self.context.settings.resume, &self.session.call) else {
             return false;
         };
         let mut flags = self.engine.application().settings().flags.iter();
@@ -175,7 +194,7 @@ impl<'r> Step<'_, 'r> {
             );
             return self.start("");
         };
-        notes(self.session).reply = form;
+        phone_call(self.session).reply = form;
         Next::Send(offer)
     }
 
@@ -184,7 +203,7 @@ impl<'r> Step<'_, 'r> {
             CONTINUE => {
                 self.outcome.is_resumed = true;
                 self.session.dialog.notice = None;
-                notes(self.session).reply = LastReply::Screen;
+                phone_call(self.session).reply = LastReply::Screen;
                 Next::Send(Reply::again(self.engine.application(), self.session, None))
             }
             RESTART => self.start(""),
@@ -196,9 +215,9 @@ impl<'r> Step<'_, 'r> {
     /// tried again after a crash has the same idempotency keys.
     fn start(&mut self, shortcuts: &'r str) -> Next<'r> {
         self.session.dialog.end();
-        let call = notes(self.session);
+        let call = phone_call(self.session);
         let mut seed = u64::from(call.mark);
-        if call.id.is_empty() && self.request.call_id.is_none() {
+        if call.id.is_empty() && self.incoming.request.call_id.is_none() {
             // Nothing else tells this session from one of the same subscriber that was deleted.
             seed ^= self.clock.arrived_ms / DAY_MS;
         }
@@ -208,13 +227,13 @@ impl<'r> Step<'_, 'r> {
     }
 
     fn repeat(&mut self) -> Reply {
-        let (request, call) = (self.request, notes(self.session));
+        let (request, call) = (self.incoming.request, phone_call(self.session));
         if request.kind == Kind::Cumulative && request.text.is_empty() && !call.opening_repeated {
             call.opening_repeated = true;
             self.outcome.is_changed = true;
         }
         let typed = if call.requests == 0 {
-            request.shortcuts
+            &self.incoming.shortcuts
         } else {
             request.text
         };
@@ -223,11 +242,13 @@ impl<'r> Step<'_, 'r> {
 
     fn hang_up(&mut self) {
         self.outcome.is_changed = true;
-        self.note_abandoned();
+        self.record_abandoned();
         if !self.is_resumable() {
             self.session.dialog.end();
+            // A repeat is timed from the notice, but an offer to resume from the latest screen.
+            phone_call(self.session).last_seen_ms = self.clock.arrived_ms;
         }
-        let call = notes(self.session);
+        let call = phone_call(self.session);
         (call.reply, call.quote) = (LastReply::HungUp, None);
     }
 }

@@ -91,19 +91,23 @@ async fn a_damaged_record_is_never_overwritten() {
 
 #[tokio::test(start_paused = true)]
 async fn a_store_that_hangs_gives_an_error_screen_in_time() {
-    for (mood, text) in [
-        (Mood::Silent, ""),
-        (Mood::SilentOnWrite, ""),
-        (Mood::SilentOnWrite, "6"),
+    for (condition, text) in [
+        (Condition::Silent, ""),
+        (Condition::SilentOnWrite, ""),
+        (Condition::SilentOnWrite, "6"),
     ] {
-        let (rig, store) = moody();
-        *store.mood.lock().unwrap() = mood;
+        let (rig, store) = faulty();
+        *store.condition.lock().unwrap() = condition;
         let start = Instant::now();
         assert_eq!(rig.dial("a", text).await, end(FAULT));
         assert!(start.elapsed() < GATEWAY_LIMIT);
         assert_eq!(
             rig.get("/readyz").await.0,
-            if mood == Mood::Silent { 503 } else { 200 }
+            if condition == Condition::Silent {
+                503
+            } else {
+                200
+            }
         );
         rig.assert_metric(r#"vise_faults_total{cause="store"} 1"#)
             .await;
@@ -112,11 +116,11 @@ async fn a_store_that_hangs_gives_an_error_screen_in_time() {
 
 #[tokio::test]
 async fn a_turn_that_was_not_stored_is_not_answered_and_is_tried_again_with_the_same_key() {
-    let (rig, store) = moody();
+    let (rig, store) = faulty();
     for text in ["1*a", "1*a*b"] {
-        *store.mood.lock().unwrap() = Mood::FailsOnWrite;
+        *store.condition.lock().unwrap() = Condition::FailsOnWrite;
         assert_eq!(rig.dial("a", text).await, end(FAULT));
-        *store.mood.lock().unwrap() = Mood::Sound;
+        *store.condition.lock().unwrap() = Condition::Working;
         assert!(rig.dial("a", text).await.starts_with("CON"));
     }
     let keys = rig.keys();
@@ -128,37 +132,39 @@ async fn a_turn_that_was_not_stored_is_not_answered_and_is_tried_again_with_the_
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Mood {
+enum Condition {
     #[default]
-    Sound,
+    Working,
     Silent,
     SilentOnWrite,
     FailsOnWrite,
 }
 
 #[derive(Default)]
-struct MoodyStore {
+struct FaultyStore {
     inner: MemoryStore,
-    mood: Mutex<Mood>,
+    condition: Mutex<Condition>,
 }
 
-fn moody() -> (Rig, Arc<MoodyStore>) {
-    let store = Arc::new(MoodyStore::default());
+fn faulty() -> (Rig, Arc<FaultyStore>) {
+    let store = Arc::new(FaultyStore::default());
     (
         Rig::on(store.clone(), shop(Settings::default()), Default::default()),
         store,
     )
 }
 
-impl MoodyStore {
-    fn hinder<'a, T: Send + 'a>(
+impl FaultyStore {
+    fn apply_condition<'a, T: Send + 'a>(
         &self,
         is_write: bool,
         work: StoreFuture<'a, T>,
     ) -> StoreFuture<'a, T> {
-        match (*self.mood.lock().unwrap(), is_write) {
-            (Mood::Silent, _) | (Mood::SilentOnWrite, true) => Box::pin(std::future::pending()),
-            (Mood::FailsOnWrite, true) => {
+        match (*self.condition.lock().unwrap(), is_write) {
+            (Condition::Silent, _) | (Condition::SilentOnWrite, true) => {
+                Box::pin(std::future::pending())
+            }
+            (Condition::FailsOnWrite, true) => {
                 Box::pin(async { Err(StoreError::backend("the store", "the disk is full")) })
             }
             _ => work,
@@ -166,9 +172,9 @@ impl MoodyStore {
     }
 }
 
-impl LeaseStore for MoodyStore {
+impl LeaseStore for FaultyStore {
     fn acquire<'a>(&'a self, id: &'a str, ttl: Duration) -> StoreFuture<'a, Acquired> {
-        self.hinder(false, self.inner.acquire(id, ttl))
+        self.apply_condition(false, self.inner.acquire(id, ttl))
     }
 
     fn commit<'a>(
@@ -177,19 +183,19 @@ impl LeaseStore for MoodyStore {
         record: Vec<u8>,
         kept: Option<Duration>,
     ) -> StoreFuture<'a, Revision> {
-        self.hinder(true, self.inner.commit(lease, record, kept))
+        self.apply_condition(true, self.inner.commit(lease, record, kept))
     }
 
     fn release<'a>(&'a self, lease: &'a Lease) -> StoreFuture<'a, ()> {
-        self.hinder(false, self.inner.release(lease))
+        self.apply_condition(false, self.inner.release(lease))
     }
 
     fn ping(&self) -> StoreFuture<'_, ()> {
-        self.hinder(false, self.inner.ping())
+        self.apply_condition(false, self.inner.ping())
     }
 }
 
-impl Store for MoodyStore {
+impl Store for FaultyStore {
     fn load(&self, id: &str) -> Result<Option<Stored>, StoreError> {
         self.inner.load(id)
     }

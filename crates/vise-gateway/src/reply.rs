@@ -3,29 +3,37 @@ use vise_render::{Content, ErrorLine, Template};
 use vise_state::LastReply;
 
 /// The selectors of the offer to resume.
-pub(super) const CONTINUE: &str = "1";
-pub(super) const RESTART: &str = "2";
+pub(crate) const CONTINUE: &str = "1";
+pub(crate) const RESTART: &str = "2";
 
 static NO_TEMPLATE: Template = Template::empty();
 
-/// What a gateway is told.
-pub(crate) struct Reply {
-    pub(crate) text: String,
-    pub(crate) end: bool,
-    pub(crate) is_fault: bool,
+/// What a gateway is told. It has no `Debug`, since a screen may quote a PIN.
+#[derive(Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reply {
+    /// The screen, which fits the application's size. It is empty for an end notice.
+    pub text: String,
+    /// Whether the call ends with this screen.
+    pub end: bool,
+    /// Whether this is the `_fault` screen.
+    pub is_fault: bool,
+    /// Whether the request was turned away untouched, because `max_turns` were in flight.
+    pub is_refused: bool,
 }
 
 impl Reply {
-    pub(super) fn screen(text: String, end: bool) -> Self {
+    pub(crate) fn screen(text: String, end: bool) -> Self {
         Self {
             text,
             end,
             is_fault: false,
+            is_refused: false,
         }
     }
 
     /// The answer to an end notice.
-    pub(super) fn none() -> Self {
+    pub(crate) fn none() -> Self {
         Self::screen(String::new(), true)
     }
 
@@ -40,11 +48,12 @@ impl Reply {
             text,
             end: true,
             is_fault: true,
+            is_refused: false,
         }
     }
 
     /// The offer to resume, unless even its two entries do not fit.
-    pub(super) fn offer(
+    pub(crate) fn offer(
         application: &Application,
         session: &Session,
         after_invalid_input: bool,
@@ -65,7 +74,7 @@ impl Reply {
 
     /// The latest reply once more. `typed` is the text of a repeated request, which holds any input
     /// that the reply quoted.
-    pub(super) fn again(application: &Application, session: &Session, typed: Option<&str>) -> Self {
+    pub(crate) fn again(application: &Application, session: &Session, typed: Option<&str>) -> Self {
         let redraw = || {
             let call = session.call.as_deref()?;
             let quoted = call.quote.and_then(|quote| {

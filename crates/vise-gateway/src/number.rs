@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 const DIGITS: RangeInclusive<usize> = 7..=15;
 
 /// A phone number as `+` and digits. Any other id stays as it is.
-pub(super) fn session_id(given: &str, country_code: Option<u16>) -> String {
+pub(crate) fn session_id(given: &str, country_code: Option<u16>) -> String {
     let digits = given
         .strip_prefix('+')
         .or_else(|| given.strip_prefix("00"))
