@@ -73,6 +73,15 @@ impl<'a> Call<'a> {
         self.application.translate(text, self.language())
     }
 
+    /// The same, in the form that the catalogue's `Plural-Forms` gives for a count.
+    pub fn translate_plural<'t>(&self, text: &'t str, count: u64) -> &'t str
+    where
+        'a: 't,
+    {
+        self.application
+            .translate_plural(text, count, self.language())
+    }
+
     /// The moment after which nobody waits for this turn. A handler that computes should stop by then.
     pub fn deadline(&self) -> Option<Instant> {
         self.deadline

@@ -1,10 +1,10 @@
 use std::fmt;
 
+use vise_asm::escape_controls;
 use vise_render::RenderError;
 use vise_state::store::StoreError;
 use vise_state::{NodeId, Position, RecordError};
 
-use crate::problem::harmless;
 use crate::{Application, Location};
 
 /// Why a stored turn gave no screen.
@@ -85,7 +85,7 @@ impl fmt::Display for Fault {
             node,
             location,
         } = self;
-        f.write_str(&harmless(&match location {
+        f.write_str(&escape_controls(&match location {
             Some(location) => format!("{location}: `{}` in node `{node}`: {kind}", location.text),
             None => format!("node `{node}`: {kind}"),
         }))

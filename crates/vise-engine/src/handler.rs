@@ -161,7 +161,7 @@ impl fmt::Display for Failure {
                 f,
                 "status {}: {}",
                 self.status,
-                crate::problem::harmless(cause)
+                vise_asm::escape_controls(cause)
             ),
             None => write!(f, "status {}", self.status),
         }

@@ -8,6 +8,7 @@ mod phone_call;
 mod record;
 mod session;
 mod stack;
+mod subscriber;
 mod text;
 mod view;
 
@@ -19,6 +20,7 @@ pub use phone_call::{CallMark, LastReply, PhoneCall, Quote};
 pub use record::{Names, Outline, Record, RecordError};
 pub use session::Session;
 pub use stack::Stack;
+pub use subscriber::session_id;
 pub use text::ValueText;
 pub use view::{EntryId, View};
 

@@ -7,8 +7,8 @@ use vise_bytecode::Instruction;
 use vise_render::Template;
 use vise_state::Language;
 
-use super::{CompiledTemplate, Localized, Origin};
-use crate::{Problem, Settings, Source};
+use super::{Catalogues, CompiledTemplate, Localized, Origin};
+use crate::{PluralRule, Problem, Settings, Source};
 
 /// Collects an application's parts. What is given twice for one name and language is replaced.
 /// Errors are kept until [`build`](Self::build), which reports them all.
@@ -21,7 +21,7 @@ pub struct ApplicationBuilder {
     pub(super) templates: HashMap<String, Localized<CompiledTemplate>>,
     pub(super) labels: HashMap<String, Localized<Source>>,
     pub(super) contents: HashMap<String, Localized<Source>>,
-    pub(super) catalogues: HashMap<Language, HashMap<String, String>>,
+    pub(super) catalogues: Catalogues,
     pub(super) problems: Vec<Problem>,
 }
 
@@ -35,7 +35,7 @@ impl ApplicationBuilder {
             templates: HashMap::default(),
             labels: HashMap::default(),
             contents: HashMap::default(),
-            catalogues: HashMap::default(),
+            catalogues: Catalogues::default(),
         }
     }
 
@@ -120,10 +120,31 @@ impl ApplicationBuilder {
         text: impl Into<String>,
         translated: impl Into<String>,
     ) -> Self {
-        self.catalogues
-            .entry(language)
-            .or_default()
-            .insert(text.into(), translated.into());
+        let texts = &mut self.catalogues.of(language).texts;
+        texts.insert(text.into(), vec![translated.into()]);
+        self
+    }
+
+    /// Adds a text with its untranslated plural, and its forms in a language. With no forms, only
+    /// the plural is kept. [`Call::translate`](crate::Call::translate) gives the first form.
+    pub fn plural_translation(
+        mut self,
+        language: Language,
+        text: impl Into<String>,
+        plural: impl Into<String>,
+        forms: Vec<String>,
+    ) -> Self {
+        let text = text.into();
+        self.catalogues.plurals.insert(text.clone(), plural.into());
+        if !forms.is_empty() {
+            self.catalogues.of(language).texts.insert(text, forms);
+        }
+        self
+    }
+
+    /// Says how a language chooses among plural forms.
+    pub fn plural_rule(mut self, language: Language, rule: PluralRule) -> Self {
+        self.catalogues.of(language).rule = rule;
         self
     }
 

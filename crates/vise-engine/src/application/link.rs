@@ -124,7 +124,11 @@ impl ApplicationBuilder {
     }
 
     fn languages(&self) -> Vec<Language> {
-        let mut languages: BTreeSet<Language> = self.catalogues.keys().copied().collect();
+        let catalogues = self.catalogues.by_language.iter();
+        let mut languages: BTreeSet<Language> = catalogues
+            .filter(|(_, catalogue)| !catalogue.texts.is_empty())
+            .map(|(language, _)| *language)
+            .collect();
         languages.extend(self.templates.values().flat_map(Localized::languages));
         languages.extend(
             self.labels

@@ -1,4 +1,5 @@
 mod builder;
+mod catalogue;
 mod draw;
 mod link;
 mod localized;
@@ -15,6 +16,7 @@ use vise_vm::Program;
 
 use crate::settings::BUILT_IN_FLAGS;
 use crate::{Location, Problem, Settings, Source, UnknownFlag, labels};
+use catalogue::Catalogues;
 use localized::Localized;
 
 /// Linked code, compiled templates and texts: all of an application but its handlers.
@@ -33,7 +35,7 @@ pub struct Application {
     default_previous: Localized<String>,
     labels: HashMap<String, Localized<Source>>,
     contents: HashMap<String, Localized<Source>>,
-    catalogues: HashMap<Language, HashMap<String, String>>,
+    catalogues: Catalogues,
     languages: Vec<Language>,
     warnings: Vec<Problem>,
 }
@@ -183,8 +185,18 @@ impl Application {
     /// A text from a language's catalogue, or the text itself.
     pub fn translate<'a>(&'a self, text: &'a str, language: Option<Language>) -> &'a str {
         language
-            .and_then(|language| self.catalogues.get(&language)?.get(text))
-            .map_or(text, String::as_str)
+            .and_then(|language| self.catalogues.get(text, language))
+            .unwrap_or(text)
+    }
+
+    /// The form of a text that goes with a count. With no translation, it is the text or its plural.
+    pub fn translate_plural<'a>(
+        &'a self,
+        text: &'a str,
+        count: u64,
+        language: Option<Language>,
+    ) -> &'a str {
+        self.catalogues.for_count(text, count, language)
     }
 
     /// The file that holds a node's code, and its text unless it is bytecode.
