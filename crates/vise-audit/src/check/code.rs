@@ -73,16 +73,32 @@ codes! {
     PossibleLoop "possible-loop" Warning "Only a handler can end a cycle without a `HALT`.",
     StackGrowth "stack-growth" Warning "A cycle of menus only descends.",
     EffectAfterMatch "effect-after-match" Warning "A handler still runs after the subscriber chose Back.",
-    DoubleCall "double-call" Warning "`LOAD` and `RELOAD` call one handler in one turn.",
+    DoubleCall "double-call" Warning "`LOAD` and `RELOAD` run one handler in one turn.",
     UnreachableNode "unreachable-node" Warning "No path leads to a node.",
     MissingTranslation "missing-translation" Warning "A text lacks one of the application's languages.",
     NonGsmCharacter "non-gsm-character" Warning "A character turns its screen into UCS-2.",
     OversizeContent "oversize-content" Warning "Fixed content is over the size of its `LOAD`.",
     Unproved "unproved" Error "A limit stopped the walk. Its level cannot be changed.",
     Load "load" Error "A file or setting is wrong. Its level cannot be changed.",
+    EmptyText "empty-text" Warning "A label is empty, or a text is empty in one language only.",
+    UnroutedLine "unrouted-line" Warning "A line of a text reads as a choice, and no `INCMP` takes it.",
+    UntranslatedBuiltIn "untranslated-built-in" Warning "A built-in text shows in English in another language.",
+    WildcardChoice "wildcard-choice" Warning "`INCMP *` takes input that was meant for something else.",
+    SkippedLoad "skipped-load" Warning "A `LOAD` that is there for its effect does not run its handler.",
+    TypoEndsCall "typo-ends-call" Warning "Input that nothing takes ends the call.",
+    NonGsmValue "non-gsm-value" Warning "A value outside the GSM alphabet would break a screen.",
+    WrongUnit "wrong-unit" Warning "A screen fits in bytes, but not as the network sends it.",
 }
 
 impl Code {
+    /// Whether it objects to a style that go-vise applications commonly have.
+    pub(super) fn is_style(self) -> bool {
+        matches!(
+            self,
+            Self::DoubleCall | Self::EffectAfterMatch | Self::OrphanLoad | Self::OrphanMap
+        )
+    }
+
     /// Whether settings and comments may change its level.
     pub(super) fn is_adjustable(self) -> bool {
         !matches!(self, Self::Unproved | Self::Load)

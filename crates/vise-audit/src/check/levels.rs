@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use vise_engine::{Application, Problem};
 
-use super::rules::Suspect;
+use super::rules::Candidate;
 use super::{CheckOptions, Code, Level};
 
 pub(super) struct Levels<'a> {
@@ -46,10 +46,14 @@ impl<'a> Levels<'a> {
         levels
     }
 
-    pub(super) fn of(&self, suspect: &Suspect) -> Level {
-        let code = suspect.finding.code;
-        let own = suspect.finding.file.as_deref().zip(suspect.finding.line);
-        let instruction = suspect.position.and_then(|at| {
+    pub(super) fn of(&self, candidate: &Candidate) -> Level {
+        let code = candidate.finding.code;
+        let own = candidate
+            .finding
+            .file
+            .as_deref()
+            .zip(candidate.finding.line);
+        let instruction = candidate.position.and_then(|at| {
             Some((
                 self.application.code_source(at.node)?.0,
                 self.application.line(at)?,
@@ -62,7 +66,12 @@ impl<'a> Levels<'a> {
         let chosen = commented
             .or(self.options.levels.get(&code))
             .filter(|_| code.is_adjustable());
-        chosen.copied().unwrap_or(code.default_level())
+        let is_off = code.is_style() && self.application.settings().go_vise;
+        chosen.copied().unwrap_or(if is_off {
+            Level::Allow
+        } else {
+            code.default_level()
+        })
     }
 
     /// A comment that has a line to itself speaks of the next line that has more than a comment.

@@ -1,4 +1,4 @@
-//! The proof. `walk` finds the states, `rules` names suspects among them, and `refine` drops those
+//! The proof. `walk` finds the states, `rules` names candidates among them, and `refine` drops those
 //! that no real dialog reaches.
 
 mod code;
@@ -19,19 +19,19 @@ use model::Model;
 pub use options::{CheckOptions, Declaration, FlagRef};
 pub use report::{Finding, Part, Report, ScreenSize};
 
-/// Walks every path from the root, in every language, without calling a handler.
+/// Walks every path from the root, in every language, without running a handler.
 ///
 /// A handler is taken to be able to fail, to return anything up to its `LOAD` size, to end the dialog,
 /// to change the language, and to change every user flag that `options` does not rule out. If the
 /// report [passes](Report::passes) at the default levels, no input and no such handler can cause a
-/// fault, except where it warns of `possible-loop` or `stack-growth`.
+/// fault, except where it warns of `possible-loop`, `stack-growth` or `non-gsm-value`.
 pub fn check(engine: &Engine, options: &CheckOptions) -> Report {
     let model = Model::new(engine, options);
     let levels = Levels::new(model.application, options);
-    let (suspects, screens) = refine::investigate(&model, options.budget);
-    let is_complete = suspects
+    let (candidates, screens) = refine::confirm(&model, &levels, options.budget);
+    let is_complete = candidates
         .iter()
-        .all(|suspect| suspect.finding.code != Code::Unproved);
+        .all(|candidate| candidate.finding.code != Code::Unproved);
 
     let mut findings: Vec<Finding> = model
         .problems
@@ -39,11 +39,7 @@ pub fn check(engine: &Engine, options: &CheckOptions) -> Report {
         .chain(&levels.problems)
         .map(Finding::from)
         .collect();
-    findings.extend(suspects.into_iter().map(|suspect| Finding {
-        severity: levels.of(&suspect),
-        ..suspect.finding
-    }));
-    findings.retain(|finding| finding.severity != Level::Allow);
+    findings.extend(candidates.into_iter().map(|candidate| candidate.finding));
     drop_repeats(&mut findings);
     findings.sort_by(|one, other| (&one.file, one.line).cmp(&(&other.file, other.line)));
     Report {

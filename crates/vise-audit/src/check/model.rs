@@ -23,7 +23,8 @@ pub(super) struct Model<'a> {
     pub(super) value_bits: usize,
     /// The bit that says that a symbol holds the value of this `LOAD`.
     pub(super) load_bits: HashMap<Position, usize>,
-    pub(super) calls_first: bool,
+    pub(super) runs_first: bool,
+    pub(super) offers_resume: bool,
     /// An input that is no selector.
     pub(super) other_input: String,
     /// Whether the values can outgrow the cache, which makes even fixed content fail.
@@ -40,8 +41,10 @@ pub(super) struct Symbol {
     /// Its `LOAD`s, with their sizes. Their bits follow `absent_bit` in this order.
     pub(super) loads: Vec<(Position, u32)>,
     pub(super) absent_bit: usize,
-    /// The outcomes that a call may give to slots, in the layout of the facts.
+    /// The outcomes that its handler may give to slots, in the layout of the facts.
     pub(super) writes: Vec<u64>,
+    /// The slots that have a known value once its handler has succeeded.
+    pub(super) certain: Vec<(usize, bool)>,
     /// For translated fixed content, the slot that says that the language may have changed since.
     pub(super) stale: Option<usize>,
     pub(super) is_reloaded: bool,
@@ -86,7 +89,8 @@ impl<'a> Model<'a> {
             slots: 0,
             value_bits: 0,
             load_bits: HashMap::default(),
-            calls_first: engine.has_handler("_first") || options.handlers.contains_key("_first"),
+            runs_first: engine.has_handler("_first") || options.handlers.contains_key("_first"),
+            offers_resume: options.offers_resume,
             other_input: "x".into(),
             cache_may_fill: false,
             problems: Vec::new(),
@@ -169,7 +173,7 @@ impl<'a> Model<'a> {
             .filter(|language| content(language).is_none())
             .collect();
         let symbol = &mut self.symbols[id.0 as usize];
-        if id == Program::FIRST && !self.calls_first && symbol.loads.is_empty() {
+        if id == Program::FIRST && !self.runs_first && symbol.loads.is_empty() {
             symbol.source = Source::Empty;
         } else if engine.has_handler(name) {
             symbol.source = Source::Handler;
@@ -204,28 +208,48 @@ impl<'a> Model<'a> {
             writes[slot / 32] |= 1 << (slot % 32 * 2 + usize::from(value))
         };
         let none = Declaration::default();
-        let Declaration {
-            flags,
-            sets,
-            resets,
-            effect,
-        } = declaration.unwrap_or(&none);
-        let [both, set, reset] =
-            [flags, sets, resets].map(|list| self.numbers(id, list.as_deref().unwrap_or_default()));
-        let is_open = flags.is_none() && sets.is_none() && resets.is_none();
+        let declared = declaration.unwrap_or(&none);
+        let lists = [
+            &declared.flags,
+            &declared.sets,
+            &declared.resets,
+            &declared.always_sets,
+            &declared.always_resets,
+        ];
+        let is_open = lists.iter().all(|list| list.is_none());
+        let [both, set, reset, always_set, always_reset] =
+            lists.map(|list| self.numbers(id, list.as_deref().unwrap_or_default()));
+        if let Some(flag) = always_set.iter().find(|flag| always_reset.get(*flag)) {
+            let message = format!(
+                "`[check.handlers]` says that `{}` always sets `{}`, and always resets it; keep one of the two",
+                self.program.symbol_name(id),
+                self.application.flag_label(flag)
+            );
+            self.problems
+                .push(Problem::error(message).file("vise.toml"));
+        }
         let symbol = &mut self.symbols[id.0 as usize];
         if symbol.source == Source::Handler {
-            for (slot, flag) in self.flags.iter().enumerate() {
-                for (value, only) in [(true, &set), (false, &reset)] {
-                    if is_open || both.get(*flag) || only.get(*flag) {
-                        allow(slot, value);
-                    }
+            for (slot, &flag) in self.flags.iter().enumerate() {
+                // Resets apply first, so a flag that is also set ends up set.
+                if always_set.get(flag) || always_reset.get(flag) && !set.get(flag) {
+                    symbol.certain.push((slot, always_set.get(flag)));
+                    allow(slot, always_set.get(flag));
+                    continue;
+                }
+                let is_free = is_open || both.get(flag);
+                if is_free || set.get(flag) {
+                    allow(slot, true);
+                }
+                if is_free || reset.get(flag) || always_reset.get(flag) {
+                    allow(slot, false);
                 }
             }
             (self.flags.len()..self.slots).for_each(|slot| allow(slot, true));
         }
         symbol.writes = writes;
-        symbol.is_effect = *effect || matches!(symbol.source, Source::Empty | Source::Failing);
+        symbol.is_effect =
+            declared.effect || matches!(symbol.source, Source::Empty | Source::Failing);
     }
 
     fn numbers(&mut self, symbol: SymbolId, flags: &[FlagRef]) -> Flags {
@@ -282,9 +306,10 @@ impl<'a> Model<'a> {
         sources.map(|source| source.text.as_str())
     }
 
-    /// Whether a call under this size can succeed, and whether it can fail.
+    /// Whether resolving the symbol under this size can succeed, and whether it can fail.
     pub(super) fn outcomes(&self, symbol: SymbolId, size: u32) -> (bool, bool) {
-        let fits = |text: &str| size == 0 || text.len() <= size as usize;
+        let is_cut = self.application.settings().fit_values;
+        let fits = |text: &str| is_cut || size == 0 || text.len() <= size as usize;
         match self.symbol(symbol).source {
             Source::Handler => (true, true),
             Source::Empty => (true, false),
@@ -296,7 +321,7 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// Whether a call of the symbol may give this value to a slot.
+    /// Whether the symbol's handler may give this value to a slot.
     pub(super) fn may_write(&self, symbol: SymbolId, slot: usize, value: bool) -> bool {
         self.symbol(symbol).writes[slot / 32] >> (slot % 32 * 2 + usize::from(value)) & 1 == 1
     }

@@ -17,6 +17,9 @@ pub struct CheckOptions {
     pub host_handlers: bool,
     /// The most states that the walk may keep.
     pub budget: usize,
+    /// Whether the server offers to resume dropped dialogs, so that the texts of that offer can show.
+    #[serde(skip)]
+    pub offers_resume: bool,
 }
 
 impl CheckOptions {
@@ -31,11 +34,12 @@ impl Default for CheckOptions {
             handlers: BTreeMap::new(),
             host_handlers: false,
             budget: Self::DEFAULT_BUDGET,
+            offers_resume: false,
         }
     }
 }
 
-/// What is promised of one handler. With none of the three lists, it may change any flag.
+/// What is promised of one handler. With none of the lists, it may change any flag.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -46,7 +50,11 @@ pub struct Declaration {
     pub sets: Option<Vec<FlagRef>>,
     /// The flags that it may reset.
     pub resets: Option<Vec<FlagRef>>,
-    /// Whether it is called for what it does, so that its value need not be shown.
+    /// The flags that it sets whenever it succeeds.
+    pub always_sets: Option<Vec<FlagRef>>,
+    /// The flags that it resets whenever it succeeds.
+    pub always_resets: Option<Vec<FlagRef>>,
+    /// Whether it is run for what it does, so that its value need not be shown.
     pub effect: bool,
 }
 

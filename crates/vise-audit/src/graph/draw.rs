@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::{Edge, EdgeKind, Graph};
+use super::map::{Edge, EdgeKind, Graph};
 
 /// Stands for wherever the subscriber came from, where no move tells. No node can have this name.
 const CALLER: &str = "_";

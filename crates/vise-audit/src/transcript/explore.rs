@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use vise_engine::{Engine, Failure, Fault, Observer, Position, Session};
-use vise_vm::{MAX_INPUT_BYTES, Op};
+use vise_vm::MAX_INPUT_BYTES;
 
-use super::shrink::{self, Attempt, Move};
-use super::{Coverage, DEFAULT_SUBSCRIBER, Transcript};
+use super::coverage::Coverage;
+use super::moves::{Attempt, Move, offered};
+use super::shrink::{self, Discovery};
+use super::steps::{DEFAULT_SUBSCRIBER, Transcript};
 
 /// What subscribers type by mistake or in malice, and what menus often ask for.
 const JUNK: [&str; 20] = [
@@ -55,16 +57,6 @@ pub struct Exploration {
     pub failures: BTreeMap<String, Failure>,
     /// What the generated dialogs reached.
     pub coverage: Coverage,
-}
-
-/// A fault, and the way to it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Discovery {
-    /// The fault.
-    pub fault: Fault,
-    /// The shortest transcript found that meets it.
-    pub transcript: String,
 }
 
 impl Explorer {
@@ -160,7 +152,7 @@ impl Subscriber<'_> {
                 Move::Type(self.input(engine, &session, care))
             };
             found.turns += 1;
-            let result = next.play(engine, &mut session, &mut Notes(found));
+            let result = next.play(engine, &mut session, &mut ExplorationObserver(found));
             self.attempt.moves.push(next);
             match result {
                 Ok(screen) => found
@@ -205,41 +197,9 @@ fn pick<T: Copy + Default>(rng: &mut Rng, pool: &[T]) -> T {
         .unwrap_or_default()
 }
 
-/// The selectors that the open dialog shows or routes, and whether it takes any input at all.
-pub(super) fn offered<'a>(engine: &'a Engine, session: &Session) -> (Vec<&'a str>, bool) {
-    let (program, dialog) = (engine.application().program(), &session.dialog);
-    let entries = dialog
-        .view
-        .menu()
-        .iter()
-        .filter_map(|entry| program.entries().get(entry.0 as usize));
-    let mut selectors: Vec<&str> = entries
-        .map(|entry| program.selector(entry.selector))
-        .collect();
-    selectors.extend(dialog.has_next.then_some(program.options().next.as_str()));
-    selectors.extend((dialog.page > 0).then_some(program.options().previous.as_str()));
-    let code = dialog.pending.iter().flat_map(|start| {
-        program
-            .ops(start.node)
-            .into_iter()
-            .flatten()
-            .skip(start.index as usize)
-    });
-    let mut takes_any = true;
-    for op in code.take_while(|op| **op != Op::Halt) {
-        if let Op::InCmp(_, selector) = op {
-            selectors.extend(selector.map(|selector| program.selector(selector)));
-            takes_any = selector.is_none();
-        }
-    }
-    selectors.sort_unstable();
-    selectors.dedup();
-    (selectors, takes_any)
-}
+struct ExplorationObserver<'a>(&'a mut Exploration);
 
-struct Notes<'a>(&'a mut Exploration);
-
-impl Observer for Notes<'_> {
+impl Observer for ExplorationObserver<'_> {
     fn before(&mut self, _: Position, session: &mut Session) {
         self.0.coverage.before(session);
     }

@@ -23,72 +23,22 @@
 //! ```
 
 mod coverage;
+mod error;
 mod explore;
+mod moves;
 mod parse;
 mod pattern;
 mod record;
 mod replacement;
 mod run;
 mod shrink;
+mod steps;
 
 pub use coverage::Coverage;
-pub use explore::{Discovery, Exploration, Explorer};
-pub use parse::ParseError;
+pub use error::ParseError;
+pub use explore::{Exploration, Explorer};
 pub use record::Recording;
 pub use replacement::Replacement;
 pub use run::{Mismatch, Run};
-
-use vise_engine::{Language, Session};
-use vise_state::PhoneCall;
-use vise_state::store::Revision;
-
-/// The session id that transcripts and `vise run` use unless given another.
-pub const DEFAULT_SUBSCRIBER: &str = "+254700000001";
-
-/// A parsed transcript.
-#[derive(Clone, Debug)]
-pub struct Transcript {
-    lines: Vec<String>,
-    /// Each with its line, from 1.
-    steps: Vec<(u32, Step)>,
-}
-
-#[derive(Clone, Debug)]
-enum Step {
-    Subscriber(String),
-    Language(Language),
-    Flags(Vec<String>, bool),
-    /// `None` deletes the key.
-    Data(String, Option<String>),
-    Handler(Replacement),
-    HangUp,
-    /// `None` dials.
-    Turn(Option<String>, Expectation),
-}
-
-#[derive(Clone, Debug, Default)]
-struct Expectation {
-    /// The screen's lines as written, without their bars.
-    screen: Vec<String>,
-    ends: bool,
-    /// The lines of the file that say so.
-    lines: Vec<u32>,
-}
-
-impl Transcript {
-    fn inputs(&self) -> impl Iterator<Item = &str> {
-        self.steps.iter().filter_map(|(_, step)| match step {
-            Step::Turn(input, _) => input.as_deref(),
-            _ => None,
-        })
-    }
-}
-
-/// Ends any open dialog. The call gets a new id, so that a back end never sees one idempotency key twice.
-fn hang_up(session: &mut Session) {
-    session.dialog.end();
-    session.call = Some(Box::new(PhoneCall::new(format!(
-        "test-{:x}",
-        Revision::random().0
-    ))));
-}
+pub use shrink::Discovery;
+pub use steps::{DEFAULT_SUBSCRIBER, Transcript};

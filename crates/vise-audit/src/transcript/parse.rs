@@ -1,18 +1,8 @@
 use std::str::FromStr;
 
+use super::error::ParseError;
 use super::pattern::unescape;
-use super::{Expectation, Step, Transcript};
-
-/// A line that a transcript cannot have.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("line {line}: {message}")]
-#[non_exhaustive]
-pub struct ParseError {
-    /// The line, from 1.
-    pub line: u32,
-    /// What is wrong, and what to do.
-    pub message: String,
-}
+use super::steps::{Expectation, Step, Transcript};
 
 const UNKNOWN_LINE: &str = "a line starts with `dial`, `>`, `|`, `end`, `hang up`, `subscriber`, `language`, \
                             `set`, `reset`, `data`, `delete` or `handler`; put `#` before a remark";

@@ -2,10 +2,10 @@ use std::fmt;
 
 use vise_engine::{Application, Fault, Flag, Flags, Language, Outcome, Screen, Session};
 
-use super::DEFAULT_SUBSCRIBER;
 use super::pattern::{
     OPEN, escape, escape_exactly, expectation_for, leave_open, write_expectation,
 };
+use super::steps::DEFAULT_SUBSCRIBER;
 
 /// A transcript being written from a live dialog. `Display` gives its text, which holds all that was typed.
 #[derive(Clone, Debug)]
@@ -91,7 +91,7 @@ impl<'a> Recording<'a> {
     }
 
     /// Adds a turn; `None` for the input means dialling. A fault is written as a turn that accepts
-    /// any screen, so the transcript fails until the fault is mended.
+    /// any screen, so the transcript fails until the fault is fixed.
     pub fn turn(&mut self, input: Option<&str>, result: &Result<Screen, Fault>) {
         self.varying_turn(input, result, &[]);
     }

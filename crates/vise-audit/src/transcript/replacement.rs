@@ -2,7 +2,7 @@ use std::str::FromStr;
 
 use vise_engine::{Failure, Flag, Outcome, Reply};
 
-use super::ParseError;
+use super::error::ParseError;
 use super::pattern::unescape;
 
 /// A result that stands in for a handler's, read from what follows `handler` in a transcript.

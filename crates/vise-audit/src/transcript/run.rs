@@ -5,9 +5,11 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use similar::{ChangeTag, TextDiff};
 use vise_engine::{Call, Engine, Failure, Observer, Outcome, Position, Screen, Session};
 
-use super::{
-    Coverage, DEFAULT_SUBSCRIBER, Expectation, Replacement, Step, Transcript, hang_up, pattern,
-};
+use super::coverage::Coverage;
+use super::moves::hang_up;
+use super::pattern;
+use super::replacement::Replacement;
+use super::steps::{DEFAULT_SUBSCRIBER, Expectation, Step, Transcript};
 
 /// What came of a transcript.
 #[derive(Clone, Debug)]
@@ -43,7 +45,7 @@ impl Transcript {
             engine,
             session: Session::new(DEFAULT_SUBSCRIBER),
             others: HashMap::new(),
-            stand: Stand {
+            stand_ins: StandIns {
                 coverage,
                 replaced: HashMap::new(),
                 failures: Vec::new(),
@@ -73,7 +75,7 @@ struct Player<'a> {
     engine: &'a Engine,
     session: Session,
     others: HashMap<String, Session>,
-    stand: Stand<'a>,
+    stand_ins: StandIns<'a>,
     mismatches: Vec<Mismatch>,
     /// New expectations, by the line that they follow.
     rewrites: BTreeMap<u32, Vec<String>>,
@@ -113,9 +115,11 @@ impl Player<'_> {
             {
                 return Err(format!("no code loads {symbol:?}; correct the name"));
             }
-            Step::Handler(Replacement { symbol, outcome }) => {
-                drop(self.stand.replaced.insert(symbol.clone(), outcome.clone()))
-            }
+            Step::Handler(Replacement { symbol, outcome }) => drop(
+                self.stand_ins
+                    .replaced
+                    .insert(symbol.clone(), outcome.clone()),
+            ),
             Step::HangUp => hang_up(&mut self.session),
             Step::Turn(input, expected) => {
                 let screen = self.turn(input.as_deref())?;
@@ -126,7 +130,7 @@ impl Player<'_> {
     }
 
     fn turn(&mut self, input: Option<&str>) -> Result<Screen, String> {
-        self.stand.failures.clear();
+        self.stand_ins.failures.clear();
         match input {
             None => hang_up(&mut self.session),
             Some(_) if self.session.dialog.is_open() => {}
@@ -137,11 +141,11 @@ impl Player<'_> {
         let turn = self
             .engine
             .begin(&mut self.session, input.unwrap_or_default())
-            .observe(&mut self.stand);
+            .observe(&mut self.stand_ins);
         let screen = turn
             .run()
             .map_err(|fault| format!("the application has a fault: {fault}"))?;
-        self.stand
+        self.stand_ins
             .coverage
             .shown(self.engine.application().program().node(&screen.node));
         Ok(screen)
@@ -175,7 +179,7 @@ impl Player<'_> {
             line,
             message,
             diff,
-            failures: std::mem::take(&mut self.stand.failures),
+            failures: std::mem::take(&mut self.stand_ins.failures),
         });
     }
 
@@ -209,13 +213,13 @@ fn diff(old: &[String], new: &[String]) -> Vec<String> {
 }
 
 /// Stands in for replaced handlers, and notes what a turn reaches.
-struct Stand<'a> {
+struct StandIns<'a> {
     coverage: &'a mut Coverage,
     replaced: HashMap<String, Option<Outcome>>,
     failures: Vec<String>,
 }
 
-impl Observer for Stand<'_> {
+impl Observer for StandIns<'_> {
     fn before(&mut self, _: Position, session: &mut Session) {
         self.coverage.before(session);
     }

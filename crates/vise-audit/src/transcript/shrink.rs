@@ -3,42 +3,22 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::mem::discriminant;
 
-use vise_engine::{Engine, Fault, FaultKind, Observer, Screen, Session};
+use vise_engine::{Engine, Fault, FaultKind, Observer, Session};
 
-use super::explore::offered;
-use super::{Discovery, Recording, hang_up};
+use super::moves::{Attempt, Move, offered};
+use super::record::Recording;
 
 /// The most turns spent looking for a shorter way by another route.
 const MAX_SEARCH_TURNS: usize = 20_000;
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Move {
-    Dial,
-    Type(String),
-}
-
-impl Move {
-    pub(super) fn input(&self) -> Option<&str> {
-        match self {
-            Self::Dial => None,
-            Self::Type(input) => Some(input),
-        }
-    }
-
-    pub(super) fn play(
-        &self,
-        engine: &Engine,
-        session: &mut Session,
-        observer: &mut dyn Observer,
-    ) -> Result<Screen, Fault> {
-        if *self == Self::Dial {
-            hang_up(session);
-        }
-        engine
-            .begin(session, self.input().unwrap_or_default())
-            .observe(observer)
-            .run()
-    }
+/// A fault, and the way to it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Discovery {
+    /// The fault.
+    pub fault: Fault,
+    /// The shortest transcript found that meets it.
+    pub transcript: String,
 }
 
 struct Unwatched;
@@ -47,13 +27,6 @@ impl Observer for Unwatched {
     fn watches_instructions(&self) -> bool {
         false
     }
-}
-
-/// A session, and what its subscriber does. The first move is always to dial.
-#[derive(Clone)]
-pub(super) struct Attempt {
-    pub(super) start: Session,
-    pub(super) moves: Vec<Move>,
 }
 
 /// One defect, though the numbers in its message may differ.

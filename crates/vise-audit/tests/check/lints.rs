@@ -44,7 +44,7 @@ fn a_menu_entry_needs_a_route() {
     root("MOUT back 0;HALT;MOVE .").finds(&[]);
     case(&[
         ("root.vis", "MOUT a 1;MOUT b 2;HALT;MOVE route"),
-        ("route.vis", "INCMP _ 1;INCMP _ 2"),
+        ("route.vis", "INCMP _ 1;INCMP _ 2;INCMP _ *"),
     ])
     .finds(&[]);
 }
@@ -67,14 +67,14 @@ fn a_selector_clashes_only_where_a_default_entry_can_show() {
 }
 
 #[test]
-fn only_a_way_back_makes_a_later_call_suspect() {
+fn only_a_way_back_makes_a_later_handler_a_finding() {
     let app = |code| {
         case(&[
             ("root.vis", "DOWN a 1 a"),
             ("a.vis", code),
             ("b.vis", "HALT"),
         ])
-        .options(json!({"levels": {"orphan-load": "allow"}}))
+        .options(json!({"levels": {"orphan-load": "allow", "skipped-load": "allow"}}))
     };
     app("MOUT back 0;HALT;INCMP _ 0;LOAD h 9;INCMP b *")
         .finds(&["effect-after-match a.vis:4 [1 0]"]);
@@ -82,7 +82,7 @@ fn only_a_way_back_makes_a_later_call_suspect() {
 }
 
 #[test]
-fn a_reload_is_a_double_call_only_after_a_load_that_calls() {
+fn a_reload_is_a_double_call_only_after_a_load_that_runs() {
     root("LOAD h 9;RELOAD h;HALT").finds(&["double-call root.vis:2"]);
     case(&[
         ("root.vis", "LOAD h 9;DOWN a 1 a"),

@@ -84,7 +84,7 @@ fn going_up_through_many_frames_is_no_loop() {
         ("root.vis", "DOWN a 1 a"),
         ("a.vis", "CATCH _ 8 1;MOUT more 1;HALT;LOAD h 1;INCMP a 1"),
     ])
-    .finds(&["stack-growth a.vis:5 [1 1]"]);
+    .finds(&["skipped-load a.vis:4 [1 x x]", "stack-growth a.vis:5 [1 1]"]);
 }
 
 #[test]

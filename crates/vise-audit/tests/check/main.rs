@@ -6,15 +6,16 @@
     clippy::panic
 )]
 
-mod flow;
+mod control_flow;
 mod graph;
 mod lints;
 mod loops;
 mod random;
 mod screens;
 mod soundness;
+mod subscribers;
 
-use vise_audit::{CheckOptions, Report, check};
+use vise_audit::{CheckOptions, Code, Level, Report, check};
 use vise_engine::{Application, Engine, Settings, Source};
 
 /// An application in a line or two. A file is `NODE.vis`, `NODE.hbs`, `SYMBOL.txt` or `LABEL.label`,
@@ -76,9 +77,15 @@ impl Case {
             .map(|symbol| program.symbol_name(symbol))
             .filter(|name| name.starts_with('h'))
         {
-            engine = engine.handler(name, |_| panic!("the check called a handler"));
+            engine = engine.handler(name, |_| panic!("the check ran a handler"));
         }
-        check(&engine, &self.options)
+        // Nearly every case with a language would have this finding, so a case must ask for it.
+        let mut options = self.options.clone();
+        options
+            .levels
+            .entry(Code::UntranslatedBuiltIn)
+            .or_insert(Level::Allow);
+        check(&engine, &options)
     }
 
     /// Each finding is `CODE FILE:LINE`, then its language, inputs, `+FLAG`s and failing `!SYMBOL`s.

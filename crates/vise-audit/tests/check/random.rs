@@ -18,6 +18,7 @@ pub fn application(rng: &mut Rng) -> Case {
     layout.unit = pick(rng, &[Unit::Bytes, Unit::Gsm]);
     layout.menu_size = pick(rng, &[0, 0, 0, 40]);
     (layout.repeat_template, layout.transliterate) = (rng.bool(), rng.bool());
+    case.settings.go_vise = rng.u8(..4) == 0;
     case.settings.cache_size = pick(rng, &[65_536, 65_536, 50]);
     case.settings
         .flags
@@ -42,8 +43,10 @@ pub fn application(rng: &mut Rng) -> Case {
     }
     let mut handlers = serde_json::Map::new();
     for name in HANDLERS {
-        let declaration = match rng.u8(..4) {
+        let declaration = match rng.u8(..6) {
             0 => json!({}),
+            2 => json!({"always_sets": [pick(rng, &FLAGS)], "flags": [pick(rng, &FLAGS)]}),
+            3 => json!({"always_resets": [pick(rng, &FLAGS)], "sets": [pick(rng, &FLAGS)]}),
             1 => json!({"sets": [pick(rng, &FLAGS)], "resets": [pick(rng, &FLAGS)]}),
             _ => json!({"flags": [pick(rng, &FLAGS)]}),
         };

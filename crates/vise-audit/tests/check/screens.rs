@@ -182,7 +182,7 @@ fn a_ucs2_screen_has_less_room_unless_it_can_be_transliterated() {
     quoted().finds(&["non-gsm-character root.hbs:1", "overflow root.vis:3"]);
     quoted()
         .with(|settings| settings.layout.transliterate = true)
-        .finds(&["non-gsm-character root.hbs:1"]);
+        .finds(&["non-gsm-character root.hbs:1", "non-gsm-value root.vis:3"]);
 }
 
 #[test]

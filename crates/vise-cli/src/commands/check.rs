@@ -4,14 +4,17 @@ mod text;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use vise_audit::{CheckOptions, Finding, Report};
-use vise_engine::{BuildError, Engine};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use vise_app::Folder;
+use vise_audit::{CheckOptions, Finding, Level, Report};
+use vise_engine::{BuildError, Engine, Unit};
 
 use crate::app::AppArgs;
 use crate::handlers::{self, Network};
 use crate::terminal;
 
-/// Prove that every screen fits and no path faults, without calling a handler
+/// Prove that every screen fits and no path faults, without running a handler
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -29,6 +32,12 @@ pub(crate) struct Args {
     /// Also print each screen's worst case against the size; with json, to standard error
     #[arg(long)]
     report: bool,
+    /// Print only the errors; the summary still counts the warnings
+    #[arg(long)]
+    errors_only: bool,
+    /// Print every finding in full, also where one code has many
+    #[arg(long)]
+    all: bool,
     /// Skip missing-handler, because a host program gives the handlers
     #[arg(long)]
     host_handlers: bool,
@@ -45,34 +54,43 @@ enum Format {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let least = if args.errors_only {
+        Level::Error
+    } else {
+        Level::Warning
+    };
     let (output, passes) = match (check(&args), args.format) {
         (Err(error), Format::Text) => return Err(error.into()),
-        (Err(error), Format::Json) => (json(error.problems.iter().map(Finding::from))?, false),
-        (Ok((engine, report)), Format::Json) => {
+        (Err(error), Format::Json) => (
+            json(error.problems.iter().map(Finding::from), least)?,
+            false,
+        ),
+        (Ok((folder, engine, report)), Format::Json) => {
             if args.report {
                 terminal::note(table::render(report.screens()).trim_end());
             }
+            if lacks_go_vise_setting(&folder) {
+                terminal::note(&format!("note: {GO_VISE_NOTE}"));
+            }
             let warnings = engine.application().warnings().iter().map(Finding::from);
             (
-                json(warnings.chain(report.findings().iter().cloned()))?,
+                json(warnings.chain(report.findings().iter().cloned()), least)?,
                 report.passes(),
             )
         }
-        (Ok((engine, report)), Format::Text) => {
+        (Ok((folder, engine, report)), Format::Text) => {
             let table = if args.report {
                 table::render(report.screens()) + "\n"
             } else {
                 String::new()
             };
-            (
-                table
-                    + &text::render(
-                        engine.application(),
-                        &report,
-                        terminal::wants_colour(&io::stdout()),
-                    ),
-                report.passes(),
-            )
+            let style = text::Style {
+                colour: terminal::wants_colour(&io::stdout()),
+                folds: !args.all,
+                least,
+            };
+            let text = text::render(engine.application(), &report, &notes(&folder), style);
+            (table + &text, report.passes())
         }
     };
     match io::stdout().write_all(output.as_bytes()) {
@@ -86,16 +104,49 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     }
 }
 
-fn check(args: &Args) -> Result<(Engine, Report), BuildError> {
+fn check(args: &Args) -> Result<(Folder, Engine, Report), BuildError> {
     let folder = args.app.open()?;
     let engine = handlers::engine(&folder, Network::Off)?;
     let mut options: CheckOptions = folder.section("check")?;
     options.host_handlers |= args.host_handlers;
     options.budget = args.budget.unwrap_or(options.budget);
+    // `vise serve` reports what is wrong with its own table.
+    let server: ServerSettings = folder.section("server").unwrap_or_default();
+    options.offers_resume = server.resume.is_some();
     let report = vise_audit::check(&engine, &options);
-    Ok((engine, report))
+    Ok((folder, engine, report))
 }
 
-fn json(findings: impl Iterator<Item = Finding>) -> serde_json::Result<String> {
-    Ok(terminal::json_line(&findings.collect::<Vec<_>>())? + "\n")
+/// What the check needs of the `[server]` table.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct ServerSettings {
+    resume: Option<IgnoredAny>,
+}
+
+const GO_VISE_NOTE: &str = "this folder is in go-vise's layout; with `go_vise = true` in vise.toml it keeps \
+                            values as go-vise does, and the findings about style are off";
+
+fn notes(folder: &Folder) -> Vec<&'static str> {
+    let settings = folder.settings();
+    let mut notes = Vec::new();
+    if lacks_go_vise_setting(folder) {
+        notes.push(GO_VISE_NOTE);
+    }
+    if settings.layout.unit == Unit::Gsm && settings.layout.size > 0 && !settings.fit_values {
+        notes.push("values from handlers are counted as one septet a byte");
+    }
+    notes
+}
+
+/// An explicit `go_vise = false` says that the author has decided.
+fn lacks_go_vise_setting(folder: &Folder) -> bool {
+    folder.has_go_vise_layout() && matches!(folder.section::<Option<bool>>("go_vise"), Ok(None))
+}
+
+fn json(findings: impl Iterator<Item = Finding>, least: Level) -> serde_json::Result<String> {
+    let findings: Vec<_> = findings
+        .filter(|finding| finding.severity >= least)
+        .collect();
+    Ok(terminal::json_line(&findings)? + "\n")
 }

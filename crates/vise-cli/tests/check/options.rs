@@ -13,10 +13,7 @@ fn every_fixture_passes() {
         .unwrap()
         .map(|entry| entry.unwrap().path())
         .collect();
-    let applications: Vec<_> = fixtures
-        .iter()
-        .filter(|path| path.join("root.vis").exists())
-        .collect();
+    let applications: Vec<_> = fixtures.iter().filter(|path| path.is_dir()).collect();
     assert!(applications.len() >= 5);
     let needs_http = |path: &Path| {
         fs::read_to_string(path.join("vise.toml")).is_ok_and(|text| text.contains("[http"))
@@ -44,6 +41,10 @@ fn json_is_one_array_of_findings() {
         ("a.vis", "HALT"),
         ("a.hbs", "Thanks"),
         ("a_swa.hbs", "Asante sana"),
+        (
+            "labels.toml",
+            "[swa]\n_invalid_input = \"la\"\n_fault = \"Pole\"",
+        ),
     ]);
     assert_eq!(vise(&app, "check --format json").stdout, "[]\n");
     let outcome = vise(&app, "check --format json --size 10 --report");
@@ -144,4 +145,85 @@ fn the_graph_comes_in_three_formats() {
             .iter()
             .any(|edge| edge["from"] == "root" && edge["to"] == "send" && edge["selector"] == "2")
     );
+}
+
+#[test]
+fn a_long_report_is_folded_and_counted_with_its_errors_last() {
+    let unreachable = (1..=9).map(|number| (format!("z{number}.vis"), "HALT"));
+    let app = folder(unreachable.chain([("root.vis".to_owned(), "DOWN gone 1 Go")]));
+    let printed = vise(&app, "check").stdout;
+    let headings = printed.lines().filter_map(|line| line.split_once("]: "));
+    assert_eq!(
+        headings.map(|(heading, _)| heading).collect::<Vec<_>>(),
+        [
+            &["warning[unreachable-node"; 3][..],
+            &["error[missing-node"]
+        ]
+        .concat()
+    );
+    assert!(
+        printed.contains(
+            "and 6 more of warning[unreachable-node], which `--all` prints: z4.vis:1, z5"
+        ),
+        "{printed}"
+    );
+    assert!(
+        printed.contains("    9  warning[unreachable-node]\n    1  error[missing-node]\nfailed: "),
+        "{printed}"
+    );
+    assert_eq!(
+        vise(&app, "check --all")
+            .stdout
+            .matches("no path leads")
+            .count(),
+        9
+    );
+
+    let errors = vise(&app, "check --errors-only");
+    assert!(
+        errors.stdout.starts_with("error[missing-node]")
+            && errors.stdout.ends_with("1 error, 9 warnings\n")
+    );
+    assert_eq!(errors.status, 1);
+    assert_eq!(
+        vise(&app, "check --errors-only --format json")
+            .json()
+            .as_array()
+            .unwrap()
+            .len(),
+        1
+    );
+}
+
+#[test]
+fn a_folder_in_go_vises_layout_is_told_of_the_setting() {
+    let with = |settings| {
+        vise(
+            folder([
+                ("root.vis", "HALT"),
+                ("root", "Hello"),
+                ("vise.toml", settings),
+            ]),
+            "check",
+        )
+        .stdout
+    };
+    assert!(with("").contains("`go_vise = true`"));
+    assert!(
+        !with("go_vise = true").contains("go_vise") && !with("go_vise = false").contains("go_vise")
+    );
+}
+
+#[test]
+fn the_offer_to_resume_needs_a_translation_where_it_is_made() {
+    let with = |settings: &str| {
+        let settings = format!("language = \"swa\"\n{settings}");
+        vise(
+            folder([("root.vis", "HALT"), ("vise.toml", &settings)]),
+            "check",
+        )
+        .stdout
+    };
+    assert!(with("[server]\nresume = \"10m\"").contains("`_resume_continue`"));
+    assert!(!with("").contains("_resume"));
 }

@@ -7,12 +7,14 @@ use vise_engine::{Language, Position};
 use vise_render::{Bound, Content, Outline, RenderError, Template, WorstCase};
 use vise_state::SymbolId;
 
+use super::candidate::Candidate;
+use super::context::Context;
 use super::screen::{NOT_LOADED, Screen, up_to};
 use super::sizes::{self, Sizes};
-use super::{Audit, Suspect, choices};
+use super::{choices, encoding};
 use crate::check::Code;
 use crate::check::model::{Model, Source};
-use crate::check::walk::{Need, Sight};
+use crate::check::walk::{Need, Observed};
 
 static NO_TEMPLATE: Template = Template::empty();
 
@@ -26,12 +28,14 @@ pub(super) struct Uses {
     pub(super) loads: HashSet<Position>,
     /// The `MAP`s that last until a screen.
     pub(super) maps: HashSet<Position>,
+    /// The screens that can have a second page, each with a language in which it can, the cheapest first.
+    pub(super) paged: Vec<(usize, Option<Language>)>,
 }
 
-pub(super) fn find(audit: &mut Audit<'_>, sizes: &mut Sizes) -> Uses {
-    let (model, mut uses) = (audit.model, Uses::default());
-    for (id, at) in audit.screens() {
-        let (state, node) = (&audit.walk.states[id], audit.walk.node(id));
+pub(super) fn find(context: &mut Context<'_>, sizes: &mut Sizes) -> Uses {
+    let (model, mut uses) = (context.model, Uses::default());
+    for (id, at) in context.screens() {
+        let (state, node) = (&context.walk.states[id], context.walk.node(id));
         let is_last = state.control.pending.first().is_none();
         uses.loads.extend(&state.control.closing);
         uses.maps.extend(&state.control.maps);
@@ -51,25 +55,26 @@ pub(super) fn find(audit: &mut Audit<'_>, sizes: &mut Sizes) -> Uses {
                 is_last,
                 closing: None,
             };
-            if let Some(symbols) = exposed_symbols(audit, &screen, &mut uses)
-                && judge(audit, &mut screen, &symbols, sizes)
+            if let Some(symbols) = exposed_symbols(context, &screen, &mut uses)
+                && measure(context, &mut screen, &symbols, sizes)
             {
                 paged_in = paged_in.or(Some(language));
+                uses.paged.push((id, language));
             }
         }
-        choices::find(audit, id, paged_in);
+        choices::find(context, id, paged_in);
     }
-    farewells(audit);
+    terminated_dialogs(context);
     uses
 }
 
 /// The symbol of each placeholder, unless one is not exposed.
 fn exposed_symbols(
-    audit: &mut Audit<'_>,
+    context: &mut Context<'_>,
     screen: &Screen<'_>,
     uses: &mut Uses,
 ) -> Option<Vec<SymbolId>> {
-    let model = audit.model;
+    let model = context.model;
     let mut symbols = Vec::new();
     for placeholder in screen.template.placeholders() {
         let symbol = model.program.symbol(&placeholder.name);
@@ -85,23 +90,23 @@ fn exposed_symbols(
             symbols.push(symbol);
         } else if let Some((_, source)) = model.application.template(screen.node, screen.language) {
             let message = RenderError::Unexposed(placeholder.name.clone()).to_string();
-            let suspect = screen
-                .suspect(Code::UnmappedPlaceholder, message)
+            let candidate = screen
+                .candidate(Code::UnmappedPlaceholder, message)
                 .in_text(source, placeholder.line);
-            audit.report(suspect.about(&format!("{} {}", screen.node.0, placeholder.name)));
+            context.report(candidate.about(&format!("{} {}", screen.node.0, placeholder.name)));
         }
     }
     (symbols.len() == screen.template.placeholders().len()).then_some(symbols)
 }
 
 /// Tries every combination of values, and says whether the screen can have a second page.
-fn judge<'a>(
-    audit: &mut Audit<'a>,
+fn measure<'a>(
+    context: &mut Context<'a>,
     screen: &mut Screen<'a>,
     symbols: &[SymbolId],
     sizes: &mut Sizes,
 ) -> bool {
-    let (model, control) = (audit.model, &screen.state.control);
+    let (model, control) = (context.model, &screen.state.control);
     let application = model.application;
     let menu: Vec<&str> = control
         .view
@@ -123,7 +128,7 @@ fn judge<'a>(
 
     let values: Vec<_> = symbols
         .iter()
-        .map(|symbol| screen.candidates(model, *symbol, None))
+        .map(|symbol| screen.possible_values(model, *symbol, None))
         .collect();
     let closings = screen.closings(model, symbols);
     let count = values
@@ -138,8 +143,8 @@ fn judge<'a>(
             index
         };
         let (mut outline, mut needs) = (Outline::new(content), Vec::new());
-        for (symbol, candidates) in symbols.iter().zip(&values) {
-            let (bound, size) = candidates[pick(candidates.len())];
+        for (symbol, possible_values) in symbols.iter().zip(&values) {
+            let (bound, size) = possible_values[pick(possible_values.len())];
             outline.values.push((bound, size == 0));
             needs.extend(
                 (bound != NOT_LOADED.0 || size != NOT_LOADED.1)
@@ -148,6 +153,14 @@ fn judge<'a>(
         }
         let is_loaded = needs.len() == symbols.len();
         let closing = closings[pick(closings.len())];
+        let bounds = symbols
+            .iter()
+            .copied()
+            .zip(outline.values.iter().map(|value| value.0));
+        let bounds = bounds.chain(closing.map(|(symbol, (bound, _))| (symbol, bound)));
+        needs.extend(
+            bounds.filter_map(|(symbol, bound)| screen.language_change(model, symbol, bound)),
+        );
         screen.closing = closing.map(|(symbol, _)| symbol);
         if let Some((symbol, (bound, size))) = closing {
             outline.closing_placeholder = symbols.iter().position(|named| *named == symbol);
@@ -166,32 +179,35 @@ fn judge<'a>(
         else {
             let message = format!(
                 "{} has too many combinations of conditions and values, so it is not proved to fit; split the node, or join conditions with `else if`",
-                audit.template_name(screen.node, screen.language)
+                context.template_name(screen.node, screen.language)
             );
             // A finer walk must not drop this, since it stands for findings that were never made.
-            audit.report(screen.suspect(Code::Unproved, message).unstable());
+            context.report(screen.candidate(Code::Unproved, message).unstable());
             break;
         };
         worst.may_be_empty &= is_loaded;
         is_paged |= worst.may_page;
         sizes.add(model, screen, &worst);
-        verdict(audit, screen, &outline, &worst, &needs);
+        report_faults(context, screen, &outline, &worst, &needs);
+        if worst.error.is_none() {
+            encoding::find(context, screen, &outline, &needs);
+        }
     }
     is_paged
 }
 
-fn verdict(
-    audit: &mut Audit<'_>,
+fn report_faults(
+    context: &mut Context<'_>,
     screen: &Screen<'_>,
     outline: &Outline<'_>,
     worst: &WorstCase,
     needs: &[Need],
 ) {
-    let (model, name) = (audit.model, audit.name(screen.node));
+    let (model, name) = (context.model, context.name(screen.node));
     let template = model
         .application
         .template(screen.node, screen.language)
-        .map(|_| audit.template_name(screen.node, screen.language));
+        .map(|_| context.template_name(screen.node, screen.language));
     let own_next = screen.state.control.view.next.filter(|_| !screen.is_last);
     let next = own_next.map_or(model.program.options().next.as_str(), |entry| {
         model
@@ -204,8 +220,10 @@ fn verdict(
         } else {
             0
         };
-        let suspect = screen.suspect(code, message).needing(needs.iter().copied());
-        audit.report(suspect.then_typing(vec![next.to_owned(); pages]));
+        let candidate = screen
+            .candidate(code, message)
+            .needing(needs.iter().copied());
+        context.report(candidate.then_typing(vec![next.to_owned(); pages]));
     };
     match &worst.error {
         Some(RenderError::TwoSinks) => {
@@ -274,15 +292,15 @@ fn error_line_shows(model: &Model<'_>, language: Option<Language>) -> bool {
 }
 
 /// Any handler may end the dialog with content that is paged under the default browse entries.
-fn farewells(audit: &mut Audit<'_>) {
-    let (model, sightings) = (audit.model, audit.sightings());
+fn terminated_dialogs(context: &mut Context<'_>) {
+    let (model, observations) = (context.model, context.observations());
     for &language in &model.languages {
         let mut content = Content::new(&NO_TEMPLATE);
         [content.next, content.previous] = model.application.default_browse_entries(language);
         content.is_last = true;
         let mut tried = BTreeSet::new();
-        for seen in &sightings {
-            let Sight::Call { symbol, size, .. } = seen.sight else {
+        for seen in &observations {
+            let Observed::Invocation { symbol, size, .. } = seen.what else {
                 continue;
             };
             if model.symbol(symbol).source != Source::Handler || !tried.insert(size) {
@@ -298,9 +316,9 @@ fn farewells(audit: &mut Audit<'_>) {
                 "a dialog that `{}` ends with `TERMINATE`",
                 model.program.symbol_name(symbol)
             );
-            let message = sizes::overflow(&what, false, error, &sizes::farewell_parts(&worst));
-            audit.report(
-                Suspect::new(Code::Overflow, message)
+            let message = sizes::overflow(&what, false, error, &sizes::terminate_parts(&worst));
+            context.report(
+                Candidate::new(Code::Overflow, message)
                     .seen(seen)
                     .language(language)
                     .about("TERMINATE")

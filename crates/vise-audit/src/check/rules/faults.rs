@@ -6,9 +6,10 @@ use vise_engine::{FaultKind, Position};
 use vise_state::SymbolId;
 use vise_vm::FaultKind as CodeFault;
 
-use super::{Audit, Suspect};
+use super::candidate::Candidate;
+use super::context::Context;
 use crate::check::Code;
-use crate::check::walk::{Event, MAX_PENDING, Need, Sight, Sighting};
+use crate::check::walk::{Event, MAX_PENDING, Need, Observation, Observed};
 
 /// How many unexplored nodes a message names.
 const NAMED_NODES: usize = 5;
@@ -16,59 +17,60 @@ const NAMED_NODES: usize = 5;
 /// How often one move must have run in a turn for growing code to count as a loop.
 const LOOP_ROUNDS: usize = 3;
 
-pub(super) fn find(audit: &mut Audit<'_>) {
-    let program = audit.model.program;
+pub(super) fn find(context: &mut Context<'_>) {
+    let program = context.model.program;
     if program.ops(program.root()).is_none() {
-        let name = audit.name(program.root());
-        let mut suspect = Suspect::new(
+        let name = context.name(program.root());
+        let mut candidate = Candidate::new(
             Code::MissingNode,
             CodeFault::MissingNode(name.to_owned()).to_string(),
         );
-        suspect.finding.file = Some(format!("{name}.vis"));
-        return audit.report(suspect);
+        candidate.finding.file = Some(format!("{name}.vis"));
+        return context.report(candidate);
     }
     let mut has_growth = false;
-    for seen in audit.sightings() {
-        let fault = |code, kind: CodeFault| Suspect::new(code, kind.to_string()).seen(seen);
-        match seen.sight {
-            Sight::MissingNode(node) => {
-                audit.report(fault(
+    for seen in context.observations() {
+        let fault = |code, kind: CodeFault| Candidate::new(code, kind.to_string()).seen(seen);
+        match seen.what {
+            Observed::MissingNode(node) => {
+                context.report(fault(
                     Code::MissingNode,
-                    CodeFault::MissingNode(audit.name(node).to_owned()),
+                    CodeFault::MissingNode(context.name(node).to_owned()),
                 ));
             }
-            Sight::NotLoaded(symbol) => {
+            Observed::NotLoaded(symbol) => {
                 let kind = CodeFault::NotLoaded(program.symbol_name(symbol).to_owned());
-                audit.report(fault(Code::NotLoaded, kind).needing([Need::Absent(symbol)]));
+                context.report(fault(Code::NotLoaded, kind).needing([Need::Absent(symbol)]));
             }
-            Sight::UpFromTop => audit.report(fault(Code::UpFromTop, CodeFault::UpFromTop)),
-            Sight::Call {
+            Observed::UpFromTop => context.report(fault(Code::UpFromTop, CodeFault::UpFromTop)),
+            Observed::Invocation {
                 symbol,
                 is_load: true,
                 ..
-            } => missing_handler(audit, seen, symbol),
+            } => missing_handler(context, seen, symbol),
             // Once code piles up, every move overflows the queue; the first tells the cause.
-            Sight::TooMuchPending if !has_growth => {
+            Observed::TooMuchPending if !has_growth => {
                 has_growth = true;
-                growing_code(audit, seen);
+                growing_code(context, seen);
             }
             _ => {}
         }
     }
-    spent_budget(audit);
-    if audit.is_exhaustive() {
-        unreachable_nodes(audit);
+    spent_budget(context);
+    if context.is_exhaustive() {
+        unreachable_nodes(context);
     }
 }
 
-fn missing_handler(audit: &mut Audit<'_>, seen: &Sighting, symbol: SymbolId) {
-    let missing_in = &audit.model.symbol(symbol).missing_in;
+fn missing_handler(context: &mut Context<'_>, seen: &Observation, symbol: SymbolId) {
+    let missing_in = &context.model.symbol(symbol).missing_in;
     if let Some(language) = missing_in.first() {
-        let message = FaultKind::MissingHandler(audit.model.program.symbol_name(symbol).to_owned())
-            .to_string();
-        let language = language.filter(|_| missing_in.len() < audit.model.languages.len());
-        audit.report(
-            Suspect::new(Code::MissingHandler, message)
+        let message =
+            FaultKind::MissingHandler(context.model.program.symbol_name(symbol).to_owned())
+                .to_string();
+        let language = language.filter(|_| missing_in.len() < context.model.languages.len());
+        context.report(
+            Candidate::new(Code::MissingHandler, message)
                 .seen(seen)
                 .language(language)
                 .needing([Need::Absent(symbol)]),
@@ -76,14 +78,18 @@ fn missing_handler(audit: &mut Audit<'_>, seen: &Sighting, symbol: SymbolId) {
     }
 }
 
-fn growing_code(audit: &mut Audit<'_>, seen: &Sighting) {
+fn growing_code(context: &mut Context<'_>, seen: &Observation) {
     let message = format!(
         "the code of more than {MAX_PENDING} nodes is pending here, and nothing past that is proved; \
          a move appends its node's code to what is left, so put nothing after a `MOVE`, and only `INCMP` after an `INCMP`"
     );
-    audit.report(Suspect::new(Code::Unproved, message).seen(seen).unstable());
+    context.report(
+        Candidate::new(Code::Unproved, message)
+            .seen(seen)
+            .unstable(),
+    );
 
-    let events = [audit.paths.events(seen.state), seen.events.clone()].concat();
+    let events = [context.paths.events(seen.state), seen.events.clone()].concat();
     let certain = events
         .iter()
         .rev()
@@ -94,23 +100,23 @@ fn growing_code(audit: &mut Audit<'_>, seen: &Sighting) {
         >= LOOP_ROUNDS
     {
         let message = "this move repeats without a `HALT`, and the pending code grows each time; add a `HALT`, or remove a move";
-        audit.report(
-            Suspect::new(Code::EndlessLoop, message.into())
+        context.report(
+            Candidate::new(Code::EndlessLoop, message.into())
                 .seen(seen)
                 .unstable(),
         );
     }
 }
 
-fn spent_budget(audit: &mut Audit<'_>) {
-    let walk = audit.walk;
+fn spent_budget(context: &mut Context<'_>) {
+    let walk = context.walk;
     let Some(first) = walk.queue.last() else {
         return;
     };
     let nodes: BTreeSet<&str> = walk
         .queue
         .iter()
-        .map(|state| audit.name(walk.node(*state)))
+        .map(|state| context.name(walk.node(*state)))
         .collect();
     let mut named = nodes
         .iter()
@@ -129,16 +135,16 @@ fn spent_budget(audit: &mut Audit<'_>) {
         node: walk.node(*first),
         index: 0,
     };
-    audit.report(Suspect::new(Code::Unproved, message).at(start));
+    context.report(Candidate::new(Code::Unproved, message).at(start));
 }
 
-fn unreachable_nodes(audit: &mut Audit<'_>) {
-    let program = audit.model.program;
-    let frames = audit
+fn unreachable_nodes(context: &mut Context<'_>) {
+    let program = context.model.program;
+    let frames = context
         .walk
         .frames
         .iter()
-        .filter(|frame| audit.is_reached(frame.entry));
+        .filter(|frame| context.is_reached(frame.entry));
     let reached: BTreeSet<_> = frames
         .map(|frame| frame.node)
         .chain(program.catch())
@@ -149,8 +155,9 @@ fn unreachable_nodes(audit: &mut Audit<'_>) {
     {
         let message = format!(
             "no path leads to `{}`; move to it, or remove it",
-            audit.name(node)
+            context.name(node)
         );
-        audit.report(Suspect::new(Code::UnreachableNode, message).at(Position { node, index: 0 }));
+        context
+            .report(Candidate::new(Code::UnreachableNode, message).at(Position { node, index: 0 }));
     }
 }

@@ -7,8 +7,9 @@ use vise_engine::Position;
 use vise_state::{Dialog, NodeId};
 use vise_vm::MAX_STEPS;
 
+use super::candidate::Candidate;
 use super::components::components;
-use super::{Audit, Suspect};
+use super::context::Context;
 use crate::check::Code;
 use crate::check::walk::{Cost, Edge, Event, Phase};
 
@@ -22,23 +23,27 @@ struct Descent<'a> {
 }
 
 /// `looping` holds the moves that are reported as loops already.
-pub(super) fn find(audit: &mut Audit<'_>, looping: &HashSet<Position>) {
-    let descents = descents(audit);
+pub(super) fn find(context: &mut Context<'_>, looping: &HashSet<Position>) {
+    let descents = descents(context);
     let pairs: Vec<_> = descents
         .iter()
         .map(|descent| (descent.from, descent.to))
         .collect();
-    let component = components(audit.model.program.nodes().len(), &pairs);
-    stack_growth(audit, &descents, &component, looping);
-    too_deep(audit, &descents, &component);
-    too_long(audit);
+    let component = components(context.model.program.nodes().len(), &pairs);
+    stack_growth(context, &descents, &component, looping);
+    too_deep(context, &descents, &component);
+    too_long(context);
 }
 
 /// Each with its cheapest edge, the cheapest first.
-fn descents<'a>(audit: &Audit<'a>) -> Vec<Descent<'a>> {
-    let walk = audit.walk;
+fn descents<'a>(context: &Context<'a>) -> Vec<Descent<'a>> {
+    let walk = context.walk;
     let mut all = Vec::<(Cost, Descent<'a>)>::new();
-    for edge in walk.edges.iter().filter(|edge| audit.is_reached(edge.from)) {
+    for edge in walk
+        .edges
+        .iter()
+        .filter(|edge| context.is_reached(edge.from))
+    {
         if let Phase::Entering(to) = walk.states[edge.to].control.phase {
             let at = if let Some(Event::Move(at)) = edge.events.last() {
                 Some(*at)
@@ -51,7 +56,7 @@ fn descents<'a>(audit: &Audit<'a>) -> Vec<Descent<'a>> {
                 at,
                 edge,
             };
-            all.push((audit.cost(edge.from, &edge.events), descent));
+            all.push((context.cost(edge.from, &edge.events), descent));
         }
     }
     all.sort_by_key(|(cost, descent)| (*cost, descent.edge.from));
@@ -62,14 +67,14 @@ fn descents<'a>(audit: &Audit<'a>) -> Vec<Descent<'a>> {
         .collect()
 }
 
-/// Blames the moves that return by name to a node on the way there, or else the last that a cycle meets.
+/// Reports the moves that return by name to a node on the way there, or else the last that a cycle meets.
 fn stack_growth(
-    audit: &mut Audit<'_>,
+    context: &mut Context<'_>,
     descents: &[Descent<'_>],
     component: &[usize],
     looping: &HashSet<Position>,
 ) {
-    let root = audit.model.program.root().0 as usize;
+    let root = context.model.program.root().0 as usize;
     let mut parents = BTreeMap::new();
     for descent in descents {
         if descent.to != root && (descent.from == root || parents.contains_key(&descent.from)) {
@@ -83,28 +88,31 @@ fn stack_growth(
     let circular = descents
         .iter()
         .filter(|descent| component[descent.from] == component[descent.to] && descent.at.is_some());
-    let (mut blamed, others): (Vec<_>, Vec<_>) = circular.partition(|descent| returns(descent));
-    let mut covered: BTreeSet<_> = blamed.iter().map(|descent| component[descent.to]).collect();
-    blamed.extend(
+    let (mut reported, others): (Vec<_>, Vec<_>) = circular.partition(|descent| returns(descent));
+    let mut covered: BTreeSet<_> = reported
+        .iter()
+        .map(|descent| component[descent.to])
+        .collect();
+    reported.extend(
         others
             .into_iter()
             .rev()
             .filter(|descent| covered.insert(component[descent.to])),
     );
-    for descent in blamed
+    for descent in reported
         .into_iter()
         .filter(|descent| !descent.at.is_some_and(|at| looping.contains(&at)))
     {
         let message = format!(
             "this goes down to `{}`, which leads here again, so a long call reaches the limit of {} frames; go back with `_` or `^`, or stay with `.`",
-            audit.name(NodeId(descent.to as u32)),
+            context.name(NodeId(descent.to as u32)),
             Dialog::MAX_FRAMES
         );
-        audit.report(descent.suspect(Code::StackGrowth, message));
+        context.report(descent.candidate(Code::StackGrowth, message));
     }
 }
 
-fn too_deep(audit: &mut Audit<'_>, descents: &[Descent<'_>], component: &[usize]) {
+fn too_deep(context: &mut Context<'_>, descents: &[Descent<'_>], component: &[usize]) {
     let mut onward: Vec<_> = descents
         .iter()
         .filter(|descent| component[descent.from] != component[descent.to])
@@ -119,14 +127,14 @@ fn too_deep(audit: &mut Audit<'_>, descents: &[Descent<'_>], component: &[usize]
                 "the longest way here needs {depth} frames, and the limit is {}; go back with `_` or `^` on the way",
                 depth - 1
             );
-            return audit.report(descent.suspect(Code::TooDeep, message));
+            return context.report(descent.candidate(Code::TooDeep, message));
         }
     }
 }
 
 impl Descent<'_> {
-    fn suspect(&self, code: Code, message: String) -> Suspect {
-        Suspect::new(code, message)
+    fn candidate(&self, code: Code, message: String) -> Candidate {
+        Candidate::new(code, message)
             .at(self.at)
             .via(self.edge.from, &self.edge.events)
             .unstable()
@@ -134,13 +142,16 @@ impl Descent<'_> {
 }
 
 /// The longest turn, in which cycles count for nothing, as they have findings of their own.
-fn too_long(audit: &mut Audit<'_>) {
-    let walk = audit.walk;
-    let reached = walk.edges.iter().filter(|edge| audit.is_reached(edge.from));
+fn too_long(context: &mut Context<'_>) {
+    let walk = context.walk;
+    let reached = walk
+        .edges
+        .iter()
+        .filter(|edge| context.is_reached(edge.from));
     let mut edges: Vec<_> = reached.collect();
     let pairs: Vec<_> = edges
         .iter()
-        .filter(|edge| !audit.is_screen(edge.to))
+        .filter(|edge| !context.is_screen(edge.to))
         .map(|edge| (edge.from, edge.to))
         .collect();
     let component = components(walk.states.len(), &pairs);
@@ -148,7 +159,7 @@ fn too_long(audit: &mut Audit<'_>) {
     let mut before = vec![0_u32; component.len()];
     for edge in edges
         .iter()
-        .filter(|edge| !audit.is_screen(edge.to) && component[edge.from] != component[edge.to])
+        .filter(|edge| !context.is_screen(edge.to) && component[edge.from] != component[edge.to])
     {
         let steps = before[component[edge.from]].saturating_add(edge.steps);
         before[component[edge.to]] = steps.max(before[component[edge.to]]);
@@ -156,11 +167,11 @@ fn too_long(audit: &mut Audit<'_>) {
     let runs = edges
         .iter()
         .map(|edge| (edge.from, &edge.events, edge.steps));
-    let sightings = walk
-        .sightings
+    let observations = walk
+        .observations
         .iter()
-        .filter(|seen| audit.is_reached(seen.state));
-    let mut runs = runs.chain(sightings.map(|seen| (seen.state, &seen.events, seen.steps)));
+        .filter(|seen| context.is_reached(seen.state));
+    let mut runs = runs.chain(observations.map(|seen| (seen.state, &seen.events, seen.steps)));
     if let Some((state, events, _)) =
         runs.find(|(state, _, steps)| before[component[*state]].saturating_add(*steps) > MAX_STEPS)
     {
@@ -168,8 +179,8 @@ fn too_long(audit: &mut Audit<'_>) {
             "a turn may run more than {MAX_STEPS} instructions by here; add a `HALT` on the way"
         );
         let at = walk.states[state].control.pending.first();
-        audit.report(
-            Suspect::new(Code::TooLong, message)
+        context.report(
+            Candidate::new(Code::TooLong, message)
                 .at(at)
                 .via(state, events)
                 .unstable(),

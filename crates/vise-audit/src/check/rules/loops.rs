@@ -1,7 +1,7 @@
 //! Cycles without a `HALT`.
 //!
 //! A turn that never ends comes to repeat some set of edges for ever. That set is strongly connected,
-//! holds the call of each of its returns, and finds a flag both ways only if it can change it both ways.
+//! holds the push of each of its pops, and finds a flag both ways only if it can change it both ways.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
@@ -10,8 +10,9 @@ use foldhash::{HashMap, HashSet};
 use vise_engine::Position;
 use vise_state::SymbolId;
 
+use super::candidate::Candidate;
 use super::components::components;
-use super::{Audit, Suspect};
+use super::context::Context;
 use crate::check::Code;
 use crate::check::walk::{Edge, Event, Link, Phase, Walk, cost_of};
 
@@ -21,12 +22,12 @@ const MAX_EFFORT: usize = 2_000_000;
 type Edges<'a> = Vec<&'a Edge>;
 
 /// Gives the moves that are part of a loop.
-pub(super) fn find(audit: &mut Audit<'_>) -> HashSet<Position> {
-    let walk = audit.walk;
+pub(super) fn find(context: &mut Context<'_>) -> HashSet<Position> {
+    let walk = context.walk;
     let edges = walk
         .edges
         .iter()
-        .filter(|edge| audit.is_reached(edge.from) && !audit.is_screen(edge.from));
+        .filter(|edge| context.is_reached(edge.from) && !context.is_screen(edge.from));
     let mut effort = MAX_EFFORT;
     let mut loops = Vec::new();
     for cycle in cycles(walk, edges.collect(), false, &mut effort) {
@@ -36,19 +37,19 @@ pub(super) fn find(audit: &mut Audit<'_>) -> HashSet<Position> {
         }
         loops.extend(endless.into_iter().map(|cycle| (Code::EndlessLoop, cycle)));
     }
-    let mut suspects: Vec<_> = loops
+    let mut candidates: Vec<_> = loops
         .iter()
-        .filter_map(|(code, cycle)| describe(audit, *code, cycle))
+        .filter_map(|(code, cycle)| describe(context, *code, cycle))
         .collect();
-    suspects.sort_by_key(|(cost, suspect)| (suspect.finding.code, *cost));
+    candidates.sort_by_key(|(cost, candidate)| (candidate.finding.code, *cost));
     // One loop in the code is met once for each way of entering its frames.
     let mut looping = HashSet::default();
     let mut reported = Vec::<Vec<Position>>::new();
-    for (_, suspect) in suspects {
-        looping.extend(&suspect.moves);
-        if !reported.contains(&suspect.moves) {
-            reported.push(suspect.moves.clone());
-            audit.report(suspect);
+    for (_, candidate) in candidates {
+        looping.extend(&candidate.moves);
+        if !reported.contains(&candidate.moves) {
+            reported.push(candidate.moves.clone());
+            context.report(candidate);
         }
     }
     looping
@@ -98,8 +99,8 @@ fn connected<'a>(edges: &[&'a Edge]) -> Vec<Edges<'a>> {
 struct Cycle<'a, 'w> {
     walk: &'w Walk<'w>,
     edges: &'w [&'a Edge],
-    /// The symbols that can be called in every round.
-    called: BTreeSet<SymbolId>,
+    /// The symbols that can be invoked in every round.
+    invoked: BTreeSet<SymbolId>,
     restarts: bool,
 }
 
@@ -112,20 +113,20 @@ impl<'a, 'w> Cycle<'a, 'w> {
         let exits =
             states.filter(|state| matches!(state.control.phase, Phase::Leaving | Phase::Unwinding));
         let popped: HashSet<usize> = exits.map(|state| state.frame).collect();
-        let mut called = BTreeSet::new();
+        let mut invoked = BTreeSet::new();
         for edge in edges {
-            // A `LOAD` calls again only once its value has been freed.
+            // A `LOAD` runs its handler again only once its value has been freed.
             let is_freed = restarts || popped.contains(&walk.states[edge.from].frame);
-            called.extend(edge.events.iter().filter_map(|event| match *event {
+            invoked.extend(edge.events.iter().filter_map(|event| match *event {
                 Event::Load(_, symbol) if is_freed => Some(symbol),
-                Event::Call(_, symbol) => Some(symbol),
+                Event::Reload(_, symbol) => Some(symbol),
                 _ => None,
             }));
         }
         Self {
             walk,
             edges,
-            called,
+            invoked,
             restarts,
         }
     }
@@ -154,7 +155,7 @@ impl<'a, 'w> Cycle<'a, 'w> {
             test_of(edge).is_some_and(other_way) || edge.events.iter().any(may_succeed)
         };
         let kept = self.without(|edge| {
-            matches!(edge.link, Link::Return(caller) if !states.contains(&caller))
+            matches!(edge.link, Link::Return(parent) if !states.contains(&parent))
                 || must && can_leave(edge)
         });
         if kept.len() < self.edges.len() {
@@ -180,7 +181,7 @@ impl<'a, 'w> Cycle<'a, 'w> {
     fn can_make(&self, slot: usize, value: bool) -> bool {
         self.restarts && !value
             || self
-                .called
+                .invoked
                 .iter()
                 .any(|symbol| self.walk.model.may_write(*symbol, slot, value))
     }
@@ -209,11 +210,11 @@ fn move_of(event: &Event) -> Option<Position> {
 }
 
 /// Places the finding at the move that leads back: the last of a round that does not go down, else the last.
-fn describe(audit: &Audit<'_>, code: Code, cycle: &[&Edge]) -> Option<(u64, Suspect)> {
+fn describe(context: &Context<'_>, code: Code, cycle: &[&Edge]) -> Option<(u64, Candidate)> {
     let start = cycle
         .iter()
         .map(|edge| edge.from)
-        .min_by_key(|state| (audit.paths.cost(*state), *state))?;
+        .min_by_key(|state| (context.paths.cost(*state), *state))?;
     let round = from_outermost_frame(cheapest_round(cycle, start));
     let start = round.first()?.from;
     let events: Vec<Event> = round
@@ -222,9 +223,9 @@ fn describe(audit: &Audit<'_>, code: Code, cycle: &[&Edge]) -> Option<(u64, Susp
         .collect();
     let mut nodes: Vec<_> = round
         .iter()
-        .map(|edge| audit.name(audit.walk.node(edge.from)))
+        .map(|edge| context.name(context.walk.node(edge.from)))
         .collect();
-    nodes.push(audit.name(audit.walk.node(start)));
+    nodes.push(context.name(context.walk.node(start)));
     nodes.dedup();
     let way = match nodes.as_slice() {
         [only] => format!("`{only}` runs again"),
@@ -238,22 +239,26 @@ fn describe(audit: &Audit<'_>, code: Code, cycle: &[&Edge]) -> Option<(u64, Susp
             "{way} without a `HALT` until a handler ends that; make sure that it does, or add a `HALT`"
         ),
     };
-    let descends =
-        |edge: &Edge| matches!(audit.walk.states[edge.to].control.phase, Phase::Entering(_));
+    let descends = |edge: &Edge| {
+        matches!(
+            context.walk.states[edge.to].control.phase,
+            Phase::Entering(_)
+        )
+    };
     let moves = round
         .iter()
         .filter_map(|edge| Some((!descends(edge), edge.events.iter().find_map(move_of)?)));
     let at = moves
         .max_by_key(|(leads_back, _)| *leads_back)
         .map(|(_, at)| at);
-    let mut suspect = Suspect::new(code, message).at(at).via(start, &events);
+    let mut candidate = Candidate::new(code, message).at(at).via(start, &events);
     let moves: BTreeSet<_> = cycle
         .iter()
         .flat_map(|edge| &edge.events)
         .filter_map(move_of)
         .collect();
-    suspect.moves = moves.into_iter().collect();
-    Some((audit.cost(start, &events), suspect))
+    candidate.moves = moves.into_iter().collect();
+    Some((context.cost(start, &events), candidate))
 }
 
 /// A round that began in a frame which it pops would return to whoever came first, not to the loop.

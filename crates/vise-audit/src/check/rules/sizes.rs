@@ -40,12 +40,16 @@ impl Sizes {
             view.menu().to_vec(),
             screen.language,
         );
-        if self
-            .0
-            .get(&key)
-            .is_none_or(|other| pressure(other) < pressure(&size))
-        {
-            self.0.insert(key, size);
+        let worst = self.0.entry(key).or_insert_with(|| size.clone());
+        if excess(worst) < excess(&size) {
+            (worst.usage, worst.parts) = (size.usage, size.parts);
+        }
+        // The values that make pages need not be those that make the tightest one.
+        worst.is_paged |= size.is_paged;
+        for label in size.labels.into_iter().skip(view.menu().len()) {
+            if !worst.labels[view.menu().len()..].contains(&label) {
+                worst.labels.push(label);
+            }
         }
     }
 
@@ -55,7 +59,7 @@ impl Sizes {
             let Some(other) = finer.0.remove(key) else {
                 return false;
             };
-            if pressure(&other) < pressure(size) {
+            if excess(&other) < excess(size) {
                 *size = other;
             }
             true
@@ -81,7 +85,7 @@ impl Sizes {
     }
 }
 
-fn pressure(size: &ScreenSize) -> i64 {
+fn excess(size: &ScreenSize) -> i64 {
     size.room().map_or(size.usage.used as i64, |room| -room)
 }
 
@@ -112,7 +116,7 @@ pub(super) fn parts(
         .collect()
 }
 
-pub(super) fn farewell_parts(worst: &WorstCase) -> Vec<(Part, usize)> {
+pub(super) fn terminate_parts(worst: &WorstCase) -> Vec<(Part, usize)> {
     let name = |share| match share {
         Share::Next => Part::Entry("_next".into()),
         Share::Previous => Part::Entry("_previous".into()),

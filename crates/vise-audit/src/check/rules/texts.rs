@@ -7,8 +7,10 @@ use vise_engine::{BUILT_IN_LABELS, Language, Position, Source, Unit};
 use vise_render::gsm;
 use vise_state::NodeId;
 
-use super::{Audit, Suspect};
-use crate::check::walk::{Event, Sight};
+use super::candidate::Candidate;
+use super::characters::{is_visible, shown_characters};
+use super::context::Context;
+use crate::check::walk::{Event, Observed};
 use crate::check::{Code, model};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,8 +27,8 @@ struct Use<'a> {
     route: Option<(usize, &'a [Event])>,
 }
 
-pub(super) fn find(audit: &mut Audit<'_>) {
-    let model = audit.model;
+pub(super) fn find(context: &mut Context<'_>) {
+    let model = context.model;
     let mut scripts = BTreeSet::new();
     let translates_labels = |language: &Language| {
         let texts = model
@@ -43,9 +45,11 @@ pub(super) fn find(audit: &mut Audit<'_>) {
         .copied()
         .filter(translates_labels)
         .collect();
-    for used in uses(audit) {
+    let default_has_templates = default_has_templates(model);
+    for used in uses(context) {
+        empty_texts(context, &used, default_has_templates);
         for &language in &model.languages {
-            let source = used.source(audit, language);
+            let source = used.source(context, language);
             let is_own = source.is_some_and(|source| source.language == language);
             // Labels that are shown as written are meant so in a language that translates no label.
             let is_literal = |language| {
@@ -56,26 +60,26 @@ pub(super) fn find(audit: &mut Audit<'_>) {
             if let Some(language) = language
                 .filter(|own| !is_own && language != model.languages[0] && !is_literal(*own))
             {
-                missing_translation(audit, &used, source, language);
+                missing_translation(context, &used, source, language);
             }
             if model.application.settings().layout.unit == Unit::Gsm
                 && (is_own || language == model.languages[0])
             {
-                foreign_characters(audit, &used, source, language, &mut scripts);
+                foreign_characters(context, &used, source, language, &mut scripts);
             }
         }
     }
 }
 
-fn uses<'a>(audit: &Audit<'a>) -> Vec<Use<'a>> {
-    let (model, mut uses) = (audit.model, Vec::new());
-    for (screen, at) in audit.screens() {
+fn uses<'a>(context: &Context<'a>) -> Vec<Use<'a>> {
+    let (model, mut uses) = (context.model, Vec::new());
+    for (screen, at) in context.screens() {
         let (view, route) = (
-            &audit.walk.states[screen].control.view,
+            &context.walk.states[screen].control.view,
             Some((screen, &[][..])),
         );
         uses.push(Use {
-            text: Text::Template(audit.walk.node(screen)),
+            text: Text::Template(context.walk.node(screen)),
             at,
             route,
         });
@@ -88,8 +92,8 @@ fn uses<'a>(audit: &Audit<'a>) -> Vec<Use<'a>> {
             });
         }
     }
-    for seen in audit.sightings() {
-        if let Sight::Call { symbol, .. } = seen.sight
+    for seen in context.observations() {
+        if let Observed::Invocation { symbol, .. } = seen.what
             && model.symbol(symbol).source == model::Source::Fixed
         {
             let text = Text::Content(model.program.symbol_name(symbol));
@@ -116,8 +120,8 @@ fn uses<'a>(audit: &Audit<'a>) -> Vec<Use<'a>> {
 }
 
 impl<'a> Use<'a> {
-    fn source(&self, audit: &Audit<'a>, language: Option<Language>) -> Option<&'a Source> {
-        let application = audit.model.application;
+    fn source(&self, context: &Context<'a>, language: Option<Language>) -> Option<&'a Source> {
+        let application = context.model.application;
         match self.text {
             Text::Template(node) => application.template(node, language).map(|found| found.1),
             Text::Label(label) => application.label(label, language),
@@ -134,39 +138,44 @@ impl<'a> Use<'a> {
         }
     }
 
-    fn name(&self, audit: &Audit<'_>) -> String {
+    fn name(&self, context: &Context<'_>) -> String {
         match self.text {
-            Text::Template(node) => format!("the template of `{}`", audit.name(node)),
+            Text::Template(node) => format!("the template of `{}`", context.name(node)),
             Text::Label(label) => format!("the label `{label}`"),
             Text::Content(symbol) => format!("the content of `{symbol}`"),
         }
     }
 
-    fn report(&self, audit: &mut Audit<'_>, suspect: Suspect, place: Option<(&Source, u32)>) {
-        let subject = suspect.finding.message.clone();
-        let mut suspect = suspect.at(self.at).about(&subject).unstable();
+    fn report(
+        &self,
+        context: &mut Context<'_>,
+        candidate: Candidate,
+        place: Option<(&Source, u32)>,
+    ) {
+        let subject = candidate.finding.message.clone();
+        let mut candidate = candidate.at(self.at).about(&subject).unstable();
         if let Some((source, line)) = place {
-            suspect = suspect.in_text(source, line);
+            candidate = candidate.in_text(source, line);
         }
         if let Some((state, events)) = self.route {
-            suspect = suspect.via(state, events);
+            candidate = candidate.via(state, events);
         }
-        audit.report(suspect);
+        context.report(candidate);
     }
 }
 
 fn missing_translation<'a>(
-    audit: &mut Audit<'a>,
+    context: &mut Context<'a>,
     used: &Use<'a>,
     plain: Option<&'a Source>,
     language: Language,
 ) {
     let original = plain.or_else(|| {
-        audit
+        context
             .model
             .languages
             .iter()
-            .find_map(|other| used.source(audit, *other))
+            .find_map(|other| used.source(context, *other))
     });
     let is_template = matches!(used.text, Text::Template(_));
     if shown_characters(used.written(original), is_template)
@@ -174,16 +183,16 @@ fn missing_translation<'a>(
     {
         let message = format!(
             "{} has no translation into {language}; add one",
-            used.name(audit)
+            used.name(context)
         );
-        let suspect = Suspect::new(Code::MissingTranslation, message).language(Some(language));
-        used.report(audit, suspect, original.map(|source| (source, 1)));
+        let candidate = Candidate::new(Code::MissingTranslation, message).language(Some(language));
+        used.report(context, candidate, original.map(|source| (source, 1)));
     }
 }
 
 /// A language written in another script is told so once, not for each of its texts.
 fn foreign_characters<'a>(
-    audit: &mut Audit<'a>,
+    context: &mut Context<'a>,
     used: &Use<'a>,
     source: Option<&'a Source>,
     language: Option<Language>,
@@ -216,32 +225,63 @@ fn foreign_characters<'a>(
         let message = format!(
             "`{character}` (U+{:04X}) in {} is not in the GSM alphabet, so its screen has less than half the room; {remedy}",
             u32::from(character),
-            used.name(audit)
+            used.name(context)
         );
         used.report(
-            audit,
-            Suspect::new(Code::NonGsmCharacter, message).language(language),
+            context,
+            Candidate::new(Code::NonGsmCharacter, message).language(language),
             source.map(|source| (source, line)),
         );
     }
 }
 
-/// Each character with its line, leaving out a template's tags and comments.
-fn shown_characters(text: &str, is_template: bool) -> impl Iterator<Item = (u32, char)> {
-    let (mut line, mut hidden_until) = (1, 0);
-    text.char_indices().filter_map(move |(offset, character)| {
-        let rest = &text[offset..];
-        if is_template && offset >= hidden_until && rest.starts_with("{{") {
-            let closer = if rest.starts_with("{{!--") {
-                "--}}"
-            } else {
-                "}}"
-            };
-            hidden_until = rest
-                .find(closer)
-                .map_or(0, |end| offset + end + closer.len());
-        }
-        line += u32::from(character == '\n');
-        (offset >= hidden_until).then_some((line, character))
-    })
+/// An empty label leaves a bare selector. Any other text is only reported if another language has something to show.
+fn empty_texts<'a>(context: &mut Context<'a>, used: &Use<'a>, default_has_templates: bool) {
+    let model = context.model;
+    let is_template = matches!(used.text, Text::Template(_));
+    let is_blank = |source: &Source| {
+        shown_characters(&source.text, is_template).all(|(_, character)| !is_visible(character))
+    };
+    let sources: Vec<_> = model
+        .languages
+        .iter()
+        .map(|language| (*language, used.source(context, *language)))
+        .collect();
+    let has_text = sources
+        .iter()
+        .filter_map(|(_, source)| *source)
+        .any(|source| !is_blank(source));
+    let effect = match used.text {
+        // An application empties these two to have no error line.
+        Text::Label("_error" | "_invalid_input") => return,
+        Text::Label("_fault" | "_resume") => "so its screen says nothing",
+        Text::Label(_) => "so its entry shows only a selector",
+        _ if has_text => "though it has text in another language",
+        _ => return,
+    };
+    for (language, source) in sources {
+        let (state, language) = match source {
+            Some(source) if is_blank(source) => ("is empty", source.language),
+            None if is_template && default_has_templates && language == model.languages[0] => {
+                ("is missing in the default language", language)
+            }
+            _ => continue,
+        };
+        let message = format!("{} {state}, {effect}; write its text", used.name(context));
+        let candidate = Candidate::new(Code::EmptyText, message).language(language);
+        used.report(context, candidate, source.map(|source| (source, 1)));
+    }
+}
+
+/// Whether most nodes with a template have one in the default language. If not, a handler always chooses another.
+fn default_has_templates(model: &model::Model<'_>) -> bool {
+    let count = |languages: &[Option<Language>]| {
+        let has = |node: &NodeId| {
+            languages
+                .iter()
+                .any(|language| model.application.template(*node, *language).is_some())
+        };
+        model.program.nodes().filter(has).count()
+    };
+    2 * count(&model.languages[..1]) >= count(&model.languages)
 }

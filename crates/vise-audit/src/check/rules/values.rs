@@ -2,26 +2,28 @@
 
 use foldhash::HashSet;
 use vise_engine::Position;
+use vise_render::Encoding;
 use vise_state::{NodeId, SymbolId};
 use vise_vm::Op;
 
+use super::candidate::Candidate;
+use super::context::Context;
 use super::drawing::Uses;
-use super::{Audit, Suspect};
 use crate::check::Code;
 use crate::check::model::Source;
-use crate::check::walk::{Event, Need, Sight, Sighting};
+use crate::check::walk::{Event, Need, Observation, Observed};
 
-pub(super) fn find(audit: &mut Audit<'_>, uses: &Uses) {
-    let (model, sightings) = (audit.model, audit.sightings());
+pub(super) fn find(context: &mut Context<'_>, uses: &Uses) {
+    let (model, observations) = (context.model, context.observations());
     let mut tested = HashSet::default();
     let mut orphans = Vec::new();
-    for seen in sightings {
+    for seen in observations {
         let Some(at) = seen.position else { continue };
-        match seen.sight {
-            Sight::Map(symbol) if !uses.maps.contains(&at) => {
-                unused_map(audit, at.node, symbol, |suspect| suspect.seen(seen));
+        match seen.what {
+            Observed::Map(symbol) if !uses.maps.contains(&at) => {
+                unused_map(context, at.node, symbol, |candidate| candidate.seen(seen));
             }
-            Sight::Call {
+            Observed::Invocation {
                 symbol,
                 size,
                 is_load,
@@ -30,22 +32,22 @@ pub(super) fn find(audit: &mut Audit<'_>, uses: &Uses) {
                 let known = model.symbol(symbol);
                 let is_handler = known.source == Source::Handler;
                 if is_after_back && is_handler {
-                    after_back(audit, seen, symbol, is_load);
+                    after_back(context, seen, symbol, is_load);
                 }
                 if !is_load {
                     continue;
                 } else if known.source == Source::Fixed && size > 0 {
-                    oversize_content(audit, seen, symbol, size);
+                    oversize_content(context, seen, symbol, size);
                 }
                 if known.is_reloaded && is_handler {
-                    double_call(audit, seen, at, symbol);
+                    double_run(context, seen, at, symbol);
                 }
                 let has_use = known.is_reloaded
                     || known.is_effect
                     || uses.loads.contains(&at)
                     || tested.contains(&at);
                 if !has_use
-                    && (is_tested_below(audit, at) || is_tested_next(audit, seen, at, symbol))
+                    && (is_tested_below(context, at) || is_tested_next(context, seen, at, symbol))
                 {
                     tested.insert(at);
                 } else if !has_use && known.missing_in.is_empty() && model.outcomes(symbol, size).0
@@ -56,7 +58,7 @@ pub(super) fn find(audit: &mut Audit<'_>, uses: &Uses) {
             _ => {}
         }
     }
-    if audit.is_exhaustive() {
+    if context.is_exhaustive() {
         for (seen, _, symbol) in orphans
             .into_iter()
             .filter(|(_, at, _)| !tested.contains(at))
@@ -66,19 +68,19 @@ pub(super) fn find(audit: &mut Audit<'_>, uses: &Uses) {
                 "the value of `{name}` is never shown; show it, remove the `LOAD`, or declare \
                  `{name} = {{ effect = true }}` under `[check.handlers]`"
             );
-            audit.report(
-                Suspect::new(Code::OrphanLoad, message)
+            context.report(
+                Candidate::new(Code::OrphanLoad, message)
                     .seen(seen)
                     .needing([Need::Absent(symbol)]),
             );
         }
     }
-    shown_maps(audit);
+    shown_maps(context);
 }
 
-fn shown_maps(audit: &mut Audit<'_>) {
-    let (model, walk) = (audit.model, audit.walk);
-    for (screen, _) in audit.screens() {
+fn shown_maps(context: &mut Context<'_>) {
+    let (model, walk) = (context.model, context.walk);
+    for (screen, _) in context.screens() {
         let (control, node) = (&walk.states[screen].control, walk.node(screen));
         let has_template = model
             .languages
@@ -90,8 +92,8 @@ fn shown_maps(audit: &mut Audit<'_>) {
             };
             let closes = |load: &Position| matches!(model.program.op(*load), Some(Op::Load(loaded, _)) if loaded == symbol);
             if has_template || !control.closing.iter().any(closes) {
-                unused_map(audit, node, symbol, |suspect| {
-                    suspect.at(at).via(screen, &[])
+                unused_map(context, node, symbol, |candidate| {
+                    candidate.at(at).via(screen, &[])
                 });
             }
         }
@@ -99,12 +101,12 @@ fn shown_maps(audit: &mut Audit<'_>) {
 }
 
 fn unused_map(
-    audit: &mut Audit<'_>,
+    context: &mut Context<'_>,
     node: NodeId,
     symbol: SymbolId,
-    place: impl Fn(Suspect) -> Suspect,
+    place: impl Fn(Candidate) -> Candidate,
 ) {
-    let model = audit.model;
+    let model = context.model;
     let name = model.program.symbol_name(symbol);
     for (index, &language) in model.languages.iter().enumerate() {
         let message = match model.application.template(node, language) {
@@ -118,50 +120,54 @@ fn unused_map(
             }
             Some(_) => format!(
                 "{} does not use `{name}`; add `{{{{{name}}}}}` to it, or remove the `MAP`",
-                audit.template_name(node, language)
+                context.template_name(node, language)
             ),
             // The plain texts are only a fall-back here, and no language of the application.
             None if index > 0 && language.is_none() => continue,
             None => format!(
                 "`{}` has no template to use `{name}`; add one, or remove the `MAP`",
-                audit.name(node)
+                context.name(node)
             ),
         };
-        audit.report(
-            place(Suspect::new(Code::OrphanMap, message))
+        context.report(
+            place(Candidate::new(Code::OrphanMap, message))
                 .language(language)
-                .about(audit.name(node)),
+                .about(context.name(node)),
         );
     }
 }
 
-fn after_back(audit: &mut Audit<'_>, seen: &Sighting, symbol: SymbolId, is_load: bool) {
+fn after_back(context: &mut Context<'_>, seen: &Observation, symbol: SymbolId, is_load: bool) {
     let message = format!(
-        "`{}` is still called after the subscriber went back, because the code after a match runs on; call it in the node that the other choices lead to",
-        audit.model.program.symbol_name(symbol)
+        "`{}` still runs after the subscriber went back, because the code after a match runs on; load it in the node that the other choices lead to",
+        context.model.program.symbol_name(symbol)
     );
-    audit.report(
-        Suspect::new(Code::EffectAfterMatch, message)
+    context.report(
+        Candidate::new(Code::EffectAfterMatch, message)
             .seen(seen)
             .needing(is_load.then_some(Need::Absent(symbol))),
     );
 }
 
-fn oversize_content(audit: &mut Audit<'_>, seen: &Sighting, symbol: SymbolId, size: u32) {
-    let model = audit.model;
+fn oversize_content(context: &mut Context<'_>, seen: &Observation, symbol: SymbolId, size: u32) {
+    let model = context.model;
     let name = model.program.symbol_name(symbol);
-    for (&language, text) in model
-        .languages
-        .iter()
-        .zip(model.contents(symbol))
-        .filter(|(_, text)| text.len() > size as usize)
-    {
+    let settings = model.application.settings();
+    for (&language, text) in model.languages.iter().zip(model.contents(symbol)) {
+        let usage = settings.layout.measure(text);
+        let (length, units, result) = if settings.fit_values {
+            (usage.used, usage.encoding, "is always cut")
+        } else {
+            (text.len(), Encoding::Utf8, "always fails")
+        };
+        if length <= size as usize {
+            continue;
+        }
         let message = format!(
-            "the content of `{name}` takes {} bytes, and the `LOAD` allows {size}, so it always fails; raise the size or shorten the content",
-            text.len()
+            "the content of `{name}` takes {length} {units}, and the `LOAD` allows {size}, so it {result}; raise the size or shorten the content"
         );
-        audit.report(
-            Suspect::new(Code::OversizeContent, message)
+        context.report(
+            Candidate::new(Code::OversizeContent, message)
                 .seen(seen)
                 .language(language)
                 .needing([Need::Absent(symbol)]),
@@ -169,26 +175,26 @@ fn oversize_content(audit: &mut Audit<'_>, seen: &Sighting, symbol: SymbolId, si
     }
 }
 
-fn double_call(audit: &mut Audit<'_>, seen: &Sighting, at: Position, symbol: SymbolId) {
+fn double_run(context: &mut Context<'_>, seen: &Observation, at: Position, symbol: SymbolId) {
     let is_direct = |event: &Event| {
         !matches!(
             event,
             Event::Match(_) | Event::Invalid | Event::Failure { .. } | Event::Pop | Event::Restart
         )
     };
-    let again = events_after(audit, seen, Event::Load(at, symbol), is_direct)
+    let again = events_after(context, seen, Event::Load(at, symbol), is_direct)
         .into_iter()
         .find_map(|event| match event {
-            Event::Call(reload, called) if called == symbol => reload,
+            Event::Reload(reload, invoked) if invoked == symbol => reload,
             _ => None,
         });
     if let Some(reload) = again {
         let message = format!(
-            "`LOAD` has just called `{}`, so on a first visit this calls it a second time; make sure that it does no harm, or remove the `RELOAD`",
-            audit.model.program.symbol_name(symbol)
+            "`LOAD` has just run `{}`, so on a first visit this runs it a second time; make sure that it does no harm, or remove the `RELOAD`",
+            context.model.program.symbol_name(symbol)
         );
-        audit.report(
-            Suspect::new(Code::DoubleCall, message)
+        context.report(
+            Candidate::new(Code::DoubleCall, message)
                 .seen(seen)
                 .at(reload)
                 .needing([Need::Absent(symbol)]),
@@ -196,10 +202,10 @@ fn double_call(audit: &mut Audit<'_>, seen: &Sighting, at: Position, symbol: Sym
     }
 }
 
-/// Whether the node tests a flag further down, before a later turn calls another handler.
-fn is_tested_below(audit: &Audit<'_>, at: Position) -> bool {
+/// Whether the node tests a flag further down, before a later turn runs another handler.
+fn is_tested_below(context: &Context<'_>, at: Position) -> bool {
     let mut has_halted = false;
-    for op in audit
+    for op in context
         .model
         .program
         .ops(at.node)
@@ -217,32 +223,37 @@ fn is_tested_below(audit: &Audit<'_>, at: Position) -> bool {
 }
 
 /// Whether the turn goes on to a flag test in another node.
-fn is_tested_next(audit: &Audit<'_>, seen: &Sighting, at: Position, symbol: SymbolId) -> bool {
+fn is_tested_next(
+    context: &Context<'_>,
+    seen: &Observation,
+    at: Position,
+    symbol: SymbolId,
+) -> bool {
     let goes_well = |event: &Event| !matches!(event, Event::Invalid | Event::Failure { .. });
-    events_after(audit, seen, Event::Load(at, symbol), goes_well)
+    events_after(context, seen, Event::Load(at, symbol), goes_well)
         .iter()
         .any(|event| matches!(event, Event::Test(..)))
 }
 
 /// What can happen in the rest of the turn after an event, for as long as the events pass.
 fn events_after(
-    audit: &Audit<'_>,
-    seen: &Sighting,
+    context: &Context<'_>,
+    seen: &Observation,
     start: Event,
     passes: impl Fn(&Event) -> bool,
 ) -> Vec<Event> {
     let mut events = Vec::new();
-    for edge in audit.walk.edges_from(seen.state) {
+    for edge in context.walk.edges_from(seen.state) {
         let Some(index) = edge.events.iter().position(|event| *event == start) else {
             continue;
         };
         let rest = &edge.events[index + 1..];
         events.extend(rest.iter().take_while(|event| passes(event)));
-        if rest.iter().all(&passes) && !audit.is_screen(edge.to) {
-            let edges = audit
+        if rest.iter().all(&passes) && !context.is_screen(edge.to) {
+            let edges = context
                 .ahead(edge.to, &passes)
                 .into_iter()
-                .flat_map(|state| audit.walk.edges_from(state));
+                .flat_map(|state| context.walk.edges_from(state));
             events.extend(
                 edges.flat_map(|edge| edge.events.iter().take_while(|event| passes(event))),
             );

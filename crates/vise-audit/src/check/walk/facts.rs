@@ -3,7 +3,7 @@
 use vise_engine::Position;
 use vise_state::SymbolId;
 
-use crate::check::model::Model;
+use crate::check::model::{Model, Symbol};
 
 /// A set of bits, each a "may": so two are joined by `or`.
 ///
@@ -73,10 +73,14 @@ impl Facts {
         }
     }
 
-    pub(in crate::check) fn write(&mut self, writes: &[u64]) {
-        for (index, word) in writes.iter().enumerate() {
+    /// Applies what a handler may do to the slots. Unless it is certain to run, they may also stay as they are.
+    pub(super) fn write(&mut self, symbol: &Symbol, is_certain: bool) {
+        for (index, word) in symbol.writes.iter().enumerate() {
             self.words[index] |= word;
             self.words[self.slot_words + index] |= word;
+        }
+        for &(slot, value) in symbol.certain.iter().filter(|_| is_certain) {
+            self.assume(slot, value);
         }
     }
 
@@ -109,14 +113,14 @@ impl Facts {
         self.set(self.value_bit(bit), on);
     }
 
-    /// Adds what may hold in `other`, and says whether that was news.
+    /// Adds what may hold in `other`, and says whether anything was added.
     pub(super) fn join(&mut self, other: &Self) -> bool {
-        let mut news = 0;
+        let mut added = 0;
         for (word, more) in self.words.iter_mut().zip(&other.words) {
-            news |= more & !*word;
+            added |= more & !*word;
             *word |= more;
         }
-        news != 0
+        added != 0
     }
 
     /// The facts in a new frame below this one.
@@ -131,7 +135,7 @@ impl Facts {
         self.words[2 * self.slot_words..].fill(0);
     }
 
-    /// The facts back in this frame after one below it ended with `exit`; `None` if that exit was another caller's.
+    /// The facts back in this frame after one below it ended with `exit`; `None` if that exit was another parent's.
     pub(super) fn returned(&self, exit: &Self) -> Option<Self> {
         let mut facts = self.clone();
         for index in 0..self.slot_words {

@@ -5,19 +5,19 @@ use vise_state::NodeId;
 use vise_vm::{Destination, Op, Program};
 
 use super::run::{Outcomes, Run};
-use super::{Control, Event, Input, Phase, Sight};
+use super::state::{Control, Event, Input, Observed, Phase};
 
 /// The most nodes whose code may be pending at once. Past it, the queue is taken to grow without bound.
 pub(in crate::check) const MAX_PENDING: usize = 12;
 
 impl Run<'_> {
     pub(super) fn run_out(mut self, out: &mut impl Outcomes) {
+        let length = self.model.program.ops(self.node).map_or(0, <[Op]>::len) as u32;
+        let last = length.checked_sub(1).map(|index| Position {
+            node: self.node,
+            index,
+        });
         if !self.control.has_compared {
-            let length = self.model.program.ops(self.node).map_or(0, <[Op]>::len) as u32;
-            let last = length.checked_sub(1).map(|index| Position {
-                node: self.node,
-                index,
-            });
             return self.show(last, out);
         }
         self.events.push(Event::Invalid);
@@ -30,8 +30,8 @@ impl Run<'_> {
                 ..Control::clone(&screen)
             };
             out.reach(self);
-        } else {
-            out.see(&self, None, Sight::End);
+        } else if self.control.input != Input::Empty {
+            out.observe(&self, last, Observed::InvalidEnd);
         }
     }
 
@@ -80,11 +80,11 @@ impl Run<'_> {
         }
         let phase = match destination {
             Destination::Node(node) if program.ops(node).is_none() => {
-                return out.see(&self, at, Sight::MissingNode(node));
+                return out.observe(&self, at, Observed::MissingNode(node));
             }
-            Destination::Up if self.is_top => return out.see(&self, at, Sight::UpFromTop),
+            Destination::Up if self.is_top => return out.observe(&self, at, Observed::UpFromTop),
             _ if self.control.pending.iter().count() >= MAX_PENDING => {
-                return out.see(&self, at, Sight::TooMuchPending);
+                return out.observe(&self, at, Observed::TooMuchPending);
             }
             Destination::Node(node) => Phase::Entering(node),
             Destination::Up => Phase::Leaving,

@@ -1,17 +1,19 @@
-//! The cheapest way to each state, with every return matched to its call.
+//! The cheapest way to each state, with every pop matched to its push.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use super::{Event, Link, Variable, Walk};
+use super::facts::Variable;
+use super::search::{Link, Walk};
+use super::state::Event;
 
-/// What a path asks for, packed so that it compares in this order: luck, inputs, set flags.
+/// What a path asks for, packed so that it compares in this order: what typing cannot cause, inputs, set flags.
 pub(in crate::check) type Cost = u64;
 
 const UNREACHED: Cost = Cost::MAX;
 /// A failing handler or a certain page, which typing alone does not bring about.
-const LUCK: Cost = 1 << 44;
+const UNTYPED: Cost = 1 << 44;
 const INPUT: Cost = 1 << 22;
 
 /// The most events in a path. Nested frames can make the cheapest one exponentially long.
@@ -22,7 +24,7 @@ pub(in crate::check) fn cost_of(events: &[Event]) -> Cost {
         Event::Failure {
             is_certain: false, ..
         }
-        | Event::Paging => LUCK,
+        | Event::Paging => UNTYPED,
         Event::Input => INPUT,
         Event::Test(_, true) => 1,
         _ => 0,
@@ -56,7 +58,7 @@ impl<'a> Paths<'a> {
             match edge.link {
                 Link::Enter => enters[walk.states[edge.from].frame].push(id),
                 Link::Step => uses[edge.from].push(id),
-                Link::Return(caller) => [edge.from, caller]
+                Link::Return(parent) => [edge.from, parent]
                     .into_iter()
                     .for_each(|state| uses[state].push(id)),
             }
@@ -94,8 +96,8 @@ impl<'a> Paths<'a> {
             |id, best| {
                 let edge = &walk.edges[id];
                 let [before, more] = match edge.link {
-                    Link::Return(caller) => [
-                        best[caller].0,
+                    Link::Return(parent) => [
+                        best[parent].0,
                         self.popped.get(edge.from).unwrap_or(&best[edge.from]).0,
                     ],
                     _ if edge.events.iter().any(is_avoided) => [UNREACHED; 2],
@@ -131,19 +133,19 @@ impl<'a> Paths<'a> {
     /// What happens from dialling to a state.
     pub(in crate::check) fn events(&self, mut state: usize) -> Vec<Event> {
         let mut events = Vec::new();
-        // The path is read backwards, so a return comes before its call.
-        let mut callers = Vec::new();
+        // The path is read backwards, so a pop comes before its push.
+        let mut parents = Vec::new();
         while events.len() < MAX_EVENTS {
-            let step = if callers.is_empty() {
+            let step = if parents.is_empty() {
                 self.within[state].1
             } else {
                 self.popped[state].1
             };
             if step.is_none()
-                && let Some(caller) = callers.pop()
+                && let Some(parent) = parents.pop()
             {
                 events.push(Event::Push);
-                state = caller;
+                state = parent;
                 continue;
             }
             let Some(edge) = step.or(self.entries[self.walk.states[state].frame].1) else {
@@ -151,8 +153,8 @@ impl<'a> Paths<'a> {
             };
             let edge = &self.walk.edges[edge];
             events.extend(edge.events.iter().rev());
-            if let Link::Return(caller) = edge.link {
-                callers.push(caller);
+            if let Link::Return(parent) = edge.link {
+                parents.push(parent);
             }
             state = edge.from;
         }

@@ -4,7 +4,8 @@ use vise_engine::Position;
 use vise_state::SymbolId;
 use vise_vm::Op;
 
-use super::{Event, Facts, Variable};
+use super::facts::{Facts, Variable};
+use super::state::Event;
 use crate::check::model::Model;
 
 /// What must hold at the end of a path for a finding to arise.
@@ -13,46 +14,55 @@ pub(in crate::check) enum Need {
     Absent(SymbolId),
     /// The symbol has a value of this declared size.
     Sized(SymbolId, u32),
+    /// The symbol holds the value of this `LOAD`.
+    LoadedAt(SymbolId, Position),
+    /// A handler has run since the fixed content with this slot was loaded, so the language may have changed.
+    Stale(usize),
     /// The symbol is the last that was loaded since the view was cleared.
     Closing(SymbolId),
 }
 
 /// How to take a path.
 #[derive(Default)]
-pub(in crate::check) struct Witness {
+pub(in crate::check) struct Reproduction {
     pub(in crate::check) inputs: Vec<String>,
     pub(in crate::check) flags: Vec<String>,
     pub(in crate::check) failing: Vec<String>,
+    /// Whether an `INCMP >` or `INCMP <` on the way must find a page, or find none.
+    pub(in crate::check) depends_on_page: bool,
     /// Empty if the path is real. Else the variables whose joining made it up.
-    pub(in crate::check) doubts: Vec<Variable>,
+    pub(in crate::check) uncertain: Vec<Variable>,
 }
 
-impl Witness {
+impl Reproduction {
     pub(in crate::check) fn of(model: &Model<'_>, events: &[Event], needs: &[Need]) -> Self {
         let mut replay = Replay {
             model,
-            witness: Self::default(),
+            reproduction: Self::default(),
             flags: Facts::at_dialling(model),
             values: Vec::new(),
+            loaded: Vec::new(),
             depth: 0,
             last_loaded: None,
             skipped: Vec::new(),
         };
         events.iter().for_each(|event| replay.apply(*event));
         needs.iter().for_each(|need| replay.require(*need));
-        replay.witness
+        replay.reproduction
     }
 }
 
 struct Replay<'a> {
     model: &'a Model<'a>,
-    witness: Witness,
+    reproduction: Reproduction,
     flags: Facts,
-    /// Each visible symbol, with its frame and its size.
-    values: Vec<(SymbolId, usize, u32)>,
+    /// Each visible symbol, with its frame, its size and its `LOAD`.
+    values: Vec<(SymbolId, usize, u32, Position)>,
+    /// The `LOAD`s that ran their handlers, which the walk may have taken to be skipped.
+    loaded: Vec<SymbolId>,
     depth: usize,
     last_loaded: Option<SymbolId>,
-    /// The symbols whose `LOAD` the walk took for a call, though they were visible.
+    /// The symbols whose `LOAD` the walk took to run its handler, though they were visible.
     skipped: Vec<SymbolId>,
 }
 
@@ -62,18 +72,22 @@ impl Replay<'_> {
         match event {
             Event::Input => {
                 self.last_loaded = None;
-                self.witness.inputs.push(self.model.other_input.clone());
+                self.reproduction
+                    .inputs
+                    .push(self.model.other_input.clone());
             }
             Event::Match(at) => {
                 if let (Some(Op::InCmp(_, Some(selector))), Some(input)) =
-                    (program.op(at), self.witness.inputs.last_mut())
+                    (program.op(at), self.reproduction.inputs.last_mut())
                 {
                     program.selector(selector).clone_into(input);
                 }
             }
             Event::Test(slot, value) => self.test(slot, value),
             Event::Load(at, symbol) => self.load(at, symbol),
-            Event::Call(_, symbol) => self.flags.write(&self.model.symbol(symbol).writes),
+            Event::Reload(_, symbol) => {
+                self.resolve(symbol, !self.model.application.settings().go_vise)
+            }
             Event::Failure {
                 symbol,
                 is_load,
@@ -84,7 +98,7 @@ impl Replay<'_> {
                 }
                 if !is_certain {
                     add_once(
-                        &mut self.witness.failing,
+                        &mut self.reproduction.failing,
                         program.symbol_name(symbol).to_owned(),
                     );
                 }
@@ -98,7 +112,8 @@ impl Replay<'_> {
             Event::Restart => {
                 (self.flags, self.values, self.depth) = (Facts::blank(self.model), Vec::new(), 0)
             }
-            Event::Paging | Event::Invalid => {}
+            Event::Paging => self.reproduction.depends_on_page = true,
+            Event::Invalid => {}
         }
     }
 
@@ -106,42 +121,67 @@ impl Replay<'_> {
         if self.size_of(symbol).is_some() {
             self.skipped.push(symbol);
         } else if let Some(Op::Load(_, size)) = self.model.program.op(at) {
-            self.values.push((symbol, self.depth, size));
-            self.flags.write(&self.model.symbol(symbol).writes);
+            self.values.push((symbol, self.depth, size, at));
+            self.loaded.push(symbol);
+            self.resolve(symbol, true);
             self.last_loaded = Some(symbol);
+        }
+    }
+
+    fn resolve(&mut self, symbol: SymbolId, replaces_value: bool) {
+        let symbol = self.model.symbol(symbol);
+        self.flags.write(symbol, true);
+        if let Some(slot) = symbol.stale {
+            self.flags.clear(slot, replaces_value);
         }
     }
 
     fn test(&mut self, slot: usize, value: bool) {
         if value {
-            add_once(&mut self.witness.flags, self.model.flag_name(slot));
+            add_once(&mut self.reproduction.flags, self.model.flag_name(slot));
         }
         if self.flags.may_be(slot, value) {
             return self.flags.assume(slot, value);
         }
-        add_once(&mut self.witness.doubts, Variable::Slot(slot));
+        add_once(&mut self.reproduction.uncertain, Variable::Slot(slot));
         if let Some(symbol) = self
             .skipped
             .iter()
             .rfind(|symbol| self.model.may_write(**symbol, slot, value))
         {
-            add_once(&mut self.witness.doubts, Variable::Symbol(*symbol));
+            add_once(&mut self.reproduction.uncertain, Variable::Symbol(*symbol));
+        }
+        let forces = |symbol: &&SymbolId| {
+            self.model
+                .symbol(**symbol)
+                .certain
+                .contains(&(slot, !value))
+        };
+        if let Some(symbol) = self.loaded.iter().rfind(forces) {
+            add_once(&mut self.reproduction.uncertain, Variable::Symbol(*symbol));
         }
     }
 
     fn require(&mut self, need: Need) {
         let (symbol, holds) = match need {
+            Need::Stale(slot) => {
+                if !self.flags.may_be(slot, true) {
+                    add_once(&mut self.reproduction.uncertain, Variable::Slot(slot));
+                }
+                return;
+            }
             Need::Absent(symbol) => (symbol, self.size_of(symbol).is_none()),
             Need::Sized(symbol, size) => (symbol, self.size_of(symbol) == Some(size)),
+            Need::LoadedAt(symbol, at) => (symbol, self.values.iter().any(|value| value.3 == at)),
             Need::Closing(symbol) => (
                 self.last_loaded.unwrap_or(symbol),
                 self.last_loaded == Some(symbol),
             ),
         };
         if !holds {
-            add_once(&mut self.witness.doubts, Variable::Symbol(symbol));
+            add_once(&mut self.reproduction.uncertain, Variable::Symbol(symbol));
             if let Need::Closing(wanted) = need {
-                add_once(&mut self.witness.doubts, Variable::Symbol(wanted));
+                add_once(&mut self.reproduction.uncertain, Variable::Symbol(wanted));
             }
         }
     }

@@ -6,14 +6,15 @@ use vise_engine::{Flags, Position};
 use vise_state::{NodeId, SymbolId};
 use vise_vm::{Destination, Op, Program, SelectorId};
 
-use super::{Control, Event, Facts, Input, Phase, Sight};
+use super::facts::Facts;
+use super::state::{Control, Event, Input, Observed, Phase};
 use crate::check::model::Model;
 
-/// Hears where a run can lead.
+/// Receives the states that a run can lead to, and what it observes on the way.
 pub(super) trait Outcomes {
     fn reach(&mut self, run: Run<'_>);
     fn restart(&mut self, run: Run<'_>);
-    fn see(&mut self, run: &Run<'_>, position: Option<Position>, sight: Sight);
+    fn observe(&mut self, run: &Run<'_>, position: Option<Position>, what: Observed);
 }
 
 /// One stretch of a turn: up to a move, a screen or the test of a user flag.
@@ -42,8 +43,8 @@ impl Run<'_> {
             self.events.push(Event::Input);
         }
         self.control.phase = Phase::Running;
-        if starts_turn && self.model.calls_first {
-            self.call(None, Program::FIRST, 0, false, out);
+        if starts_turn && self.model.runs_first {
+            self.invoke(None, Program::FIRST, 0, false, out);
         }
         let mut run = Some(self);
         while let Some(current) = run {
@@ -101,7 +102,7 @@ impl Run<'_> {
     fn add_to_view(&mut self, at: Position, op: Op, out: &mut impl Outcomes) {
         match op {
             Op::Map(symbol) => {
-                out.see(self, Some(at), Sight::Map(symbol));
+                out.observe(self, Some(at), Observed::Map(symbol));
                 self.expose(at, symbol, out);
                 self.control.maps.push(at);
             }
@@ -112,7 +113,7 @@ impl Run<'_> {
     /// Goes on past the fault, so that one mistake does not hide the next.
     pub(super) fn expose(&mut self, at: Position, symbol: SymbolId, out: &mut impl Outcomes) {
         if self.facts.may_be_absent(self.model, symbol) {
-            out.see(self, Some(at), Sight::NotLoaded(symbol));
+            out.observe(self, Some(at), Observed::NotLoaded(symbol));
         }
         self.control.view.expose(symbol);
     }
@@ -167,7 +168,7 @@ impl Run<'_> {
             }
         };
         self.control.has_compared = true;
-        out.see(self, Some(at), Sight::Compare(to, selector));
+        out.observe(self, Some(at), Observed::Compare(to, selector));
         if can_match {
             let mut run = self.clone();
             run.control.input = Input::Matched;

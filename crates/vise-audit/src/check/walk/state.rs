@@ -65,10 +65,10 @@ pub(in crate::check) enum Event {
     Invalid,
     /// The flag in this slot is found to have this value.
     Test(usize, bool),
-    /// A `LOAD` that may call its handler, which then answers.
+    /// A `LOAD` that may run its handler, which then answers.
     Load(Position, SymbolId),
-    /// A `RELOAD`, or the call of `_first`, that is answered.
-    Call(Option<Position>, SymbolId),
+    /// A `RELOAD`, or the run of `_first`, that is answered.
+    Reload(Option<Position>, SymbolId),
     Failure {
         symbol: SymbolId,
         /// Whether it is that of a `LOAD`, so that the symbol must be absent.
@@ -84,7 +84,7 @@ pub(in crate::check) enum Event {
 
 /// Something that a run notices in passing.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::check) enum Sight {
+pub(in crate::check) enum Observed {
     MissingNode(NodeId),
     NotLoaded(SymbolId),
     UpFromTop,
@@ -92,9 +92,17 @@ pub(in crate::check) enum Sight {
     Map(SymbolId),
     /// An `INCMP` looks at the input.
     Compare(Destination, Option<SelectorId>),
-    /// The error line alone ends the dialog.
-    End,
-    Call {
+    /// Nothing takes the input, and the error line alone ends the dialog.
+    InvalidEnd,
+    /// A handler fails, and the error line alone ends the dialog.
+    FailedEnd,
+    /// A `LOAD` does nothing, because an earlier one left a value.
+    SkippedLoad {
+        symbol: SymbolId,
+        earlier: Position,
+    },
+    /// A symbol is resolved, under this size.
+    Invocation {
         symbol: SymbolId,
         size: u32,
         is_load: bool,

@@ -1,31 +1,101 @@
 //! Findings for a person to read.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use vise_audit::{Finding, Level, Report};
-use vise_engine::{Application, Unit};
+use vise_audit::{Code, Finding, Level, Report};
+use vise_engine::{Application, Problem, Unit};
 
 use crate::terminal::harmless;
 
-/// The most characters shown of a source line.
-const MAX_QUOTED: usize = 120;
+/// A code with more findings than this is folded.
+const MAX_UNFOLDED: usize = 5;
 
-/// Every finding, then a summary.
-pub(super) fn render(application: &Application, report: &Report, colour: bool) -> String {
+/// How many findings of a folded code are printed in full.
+const SHOWN_WHEN_FOLDED: usize = 3;
+
+/// How many places of the other findings are named.
+const MAX_NAMED_PLACES: usize = 12;
+
+/// How the findings are printed.
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    pub(super) colour: bool,
+    pub(super) folds: bool,
+    /// The least level that is printed.
+    pub(super) least: Level,
+}
+
+/// The warnings, the errors, the notes, a count by code and a summary. What matters most ends up nearest the prompt.
+pub(super) fn render(
+    application: &Application,
+    report: &Report,
+    notes: &[&str],
+    style: Style,
+) -> String {
     let sources = sources(application);
-    let mut blocks: Vec<String> = application
-        .warnings()
+    let mut groups = BTreeMap::<(Level, Code), Vec<Problem>>::new();
+    for warning in application.warnings() {
+        groups
+            .entry((Level::Warning, Code::Load))
+            .or_default()
+            .push(warning.clone());
+    }
+    for finding in report.findings() {
+        groups
+            .entry((finding.severity, finding.code))
+            .or_default()
+            .push(problem(finding, &sources));
+    }
+    let mut blocks = Vec::new();
+    for ((level, code), problems) in groups
         .iter()
-        .map(|warning| warning.render(colour))
-        .collect();
-    blocks.extend(
-        report
-            .findings()
-            .iter()
-            .map(|finding| block(finding, &sources, colour)),
-    );
-    blocks.push(summary(application, report));
+        .filter(|((level, _), _)| *level >= style.least)
+    {
+        // Problems of loading share a code, but not a cause.
+        let is_folded = style.folds && problems.len() > MAX_UNFOLDED && *code != Code::Load;
+        let (shown, folded) = problems.split_at(if is_folded {
+            SHOWN_WHEN_FOLDED
+        } else {
+            problems.len()
+        });
+        blocks.extend(shown.iter().map(|problem| problem.render(style.colour)));
+        blocks.extend(is_folded.then(|| fold(*level, *code, folded)));
+    }
+    let mut closing: Vec<_> = notes.iter().map(|note| format!("note: {note}")).collect();
+    if groups.values().map(Vec::len).sum::<usize>() > 1 {
+        closing.extend(
+            groups
+                .iter()
+                .map(|((level, code), problems)| format!("{:>5}  {level}[{code}]", problems.len())),
+        );
+    }
+    closing.push(summary(application, report));
+    blocks.push(closing.join("\n"));
     blocks.join("\n\n") + "\n"
+}
+
+fn fold(level: Level, code: Code, problems: &[Problem]) -> String {
+    let mut places: Vec<_> = problems
+        .iter()
+        .filter_map(|problem| {
+            let file = harmless(problem.file.as_deref()?);
+            Some(
+                problem
+                    .line
+                    .map_or_else(|| file.to_string(), |line| format!("{file}:{line}")),
+            )
+        })
+        .collect();
+    places.dedup();
+    if places.len() > MAX_NAMED_PLACES {
+        places.truncate(MAX_NAMED_PLACES);
+        places.push("...".into());
+    }
+    format!(
+        "and {} more of {level}[{code}], which `--all` prints: {}",
+        problems.len(),
+        places.join(", ")
+    )
 }
 
 /// The text of each file that holds code or just one template.
@@ -54,49 +124,33 @@ fn sources(application: &Application) -> HashMap<&str, &str> {
     sources
 }
 
-fn block(finding: &Finding, sources: &HashMap<&str, &str>, colour: bool) -> String {
-    let heading = format!("{}[{}]", finding.severity, finding.code);
-    let heading = match (colour, finding.severity) {
-        (false, _) => heading,
-        (true, Level::Error) => format!("\x1b[1;91m{heading}\x1b[0m"),
-        (true, _) => format!("\x1b[1;33m{heading}\x1b[0m"),
-    };
-    let mut lines = Vec::new();
-    if let Some(file) = &finding.file {
-        lines.push(finding.line.map_or_else(
-            || format!(" --> {file}"),
-            |line| format!(" --> {file}:{line}"),
-        ));
-        let quoted = finding.line.and_then(|line| {
-            sources
-                .get(file.as_str())?
-                .lines()
-                .nth((line as usize).checked_sub(1)?)
-        });
-        lines.extend(quoted.map(|text| {
-            format!(
-                "  | {}",
-                text.trim().chars().take(MAX_QUOTED).collect::<String>()
-            )
-        }));
+fn problem(finding: &Finding, sources: &HashMap<&str, &str>) -> Problem {
+    let mut problem = Problem::error(&finding.message).code(finding.code.name());
+    problem.is_error = finding.severity == Level::Error;
+    (problem.file, problem.line) = (finding.file.clone(), finding.line);
+    let place = finding.file.as_deref().zip(finding.line);
+    let quoted = place.and_then(|(file, line)| {
+        sources
+            .get(file)?
+            .lines()
+            .nth((line as usize).checked_sub(1)?)
+    });
+    if let Some(text) = quoted.filter(|text| !text.trim().is_empty()) {
+        problem = problem.quote(text);
     }
-    lines.extend(
-        finding
-            .language
-            .map(|language| format!("  = language: {language}")),
-    );
+    if let Some(language) = finding.language {
+        problem = problem.note("language", language.code());
+    }
     for (name, items) in [
         ("inputs", &finding.inputs),
         ("flags set", &finding.flags),
         ("failing", &finding.failing),
     ] {
-        lines.extend((!items.is_empty()).then(|| format!("  = {name}: {}", items.join(", "))));
+        if !items.is_empty() {
+            problem = problem.note(name, items.join(", "));
+        }
     }
-    let one_line = |text: &str| harmless(&text.replace('\n', "\\n")).into_owned();
-    let first = format!("{heading}: {}", one_line(&finding.message));
-    lines
-        .iter()
-        .fold(first, |block, line| block + "\n" + &one_line(line))
+    problem
 }
 
 fn summary(application: &Application, report: &Report) -> String {
@@ -124,21 +178,14 @@ fn summary(application: &Application, report: &Report) -> String {
         (size, Unit::Gsm) => format!("against {size} septets"),
         (size, _) => format!("against {size} bytes"),
     };
-    let mut summary = format!(
+    format!(
         "{}: checked the screens of {} in {} {size}; {}, {}",
         if report.passes() { "ok" } else { "failed" },
         plural(nodes.len(), "node"),
         plural(languages, "language"),
         plural(errors, "error"),
         plural(warnings, "warning"),
-    );
-    if layout.unit == Unit::Gsm && layout.size > 0 {
-        summary.insert_str(
-            0,
-            "note: values from handlers are counted as one septet a byte\n",
-        );
-    }
-    summary
+    )
 }
 
 fn plural(count: usize, noun: &str) -> String {

@@ -1,11 +1,11 @@
-//! Calls of handlers, each of which may be answered or fail.
+//! Runs of handlers, each of which may succeed or fail.
 
 use vise_engine::Position;
 use vise_state::SymbolId;
 use vise_vm::Destination;
 
 use super::run::{Outcomes, Run};
-use super::{Event, Sight};
+use super::state::{Event, Observed};
 
 impl Run<'_> {
     pub(super) fn load(
@@ -17,21 +17,24 @@ impl Run<'_> {
         out: &mut impl Outcomes,
     ) -> bool {
         let model = self.model;
+        for (earlier, _) in self.facts.loads(model, symbol) {
+            out.observe(self, Some(at), Observed::SkippedLoad { symbol, earlier });
+        }
         if !self.facts.may_be_absent(model, symbol) {
             return true;
         }
         let may_be_visible = self.facts.loads(model, symbol).next().is_some();
-        out.see(
+        out.observe(
             self,
             Some(at),
-            Sight::Call {
+            Observed::Invocation {
                 symbol,
                 size,
                 is_load: true,
                 is_after_back,
             },
         );
-        let may_answer = self.call(Some(at), symbol, size, true, out);
+        let may_answer = self.invoke(Some(at), symbol, size, true, out);
         self.facts.set_value(model.symbol(symbol).absent_bit, false);
         if may_answer {
             self.facts.set_value(model.load_bits[&at], true);
@@ -61,27 +64,34 @@ impl Run<'_> {
         let narrowest = sizes()
             .min_by_key(|size| size.wrapping_sub(1))
             .unwrap_or(widest);
-        out.see(
+        out.observe(
             self,
             Some(at),
-            Sight::Call {
+            Observed::Invocation {
                 symbol,
                 size: widest,
                 is_load: false,
                 is_after_back,
             },
         );
+        // go-vise keeps the old value where the new one is too long or empty, so the size fails nothing.
+        let keeps_old = self.model.application.settings().go_vise;
+        let [narrowest, widest] = if keeps_old {
+            [0, 0]
+        } else {
+            [narrowest, widest]
+        };
         if self.model.outcomes(symbol, narrowest).1 && !self.model.outcomes(symbol, widest).1 {
             self.clone().fail(symbol, false, false, out);
         }
         if let Some(slot) = self.model.symbol(symbol).stale {
-            self.facts.clear(slot, true);
+            self.facts.clear(slot, !keeps_old);
         }
-        self.call(Some(at), symbol, widest, false, out)
+        self.invoke(Some(at), symbol, widest, false, out)
     }
 
-    /// Follows the failure, and says whether the call can be answered.
-    pub(super) fn call(
+    /// Follows the failure, and says whether the handler can succeed.
+    pub(super) fn invoke(
         &mut self,
         at: Option<Position>,
         symbol: SymbolId,
@@ -91,10 +101,10 @@ impl Run<'_> {
     ) -> bool {
         let (may_answer, may_fail) = self.model.outcomes(symbol, size);
         if at.is_none() {
-            out.see(
+            out.observe(
                 self,
                 None,
-                Sight::Call {
+                Observed::Invocation {
                     symbol,
                     size,
                     is_load,
@@ -106,10 +116,11 @@ impl Run<'_> {
             self.clone().fail(symbol, is_load, !may_answer, out);
         }
         if may_answer {
-            self.facts.write(&self.model.symbol(symbol).writes);
+            let may_be_skipped = is_load && self.facts.loads(self.model, symbol).next().is_some();
+            self.facts.write(self.model.symbol(symbol), !may_be_skipped);
             self.events.push(
                 at.filter(|_| is_load)
-                    .map_or(Event::Call(at, symbol), |at| Event::Load(at, symbol)),
+                    .map_or(Event::Reload(at, symbol), |at| Event::Load(at, symbol)),
             );
         }
         may_answer
@@ -118,7 +129,7 @@ impl Run<'_> {
     /// Without `_catch`, the error line alone ends the dialog, and that always fits.
     fn fail(mut self, symbol: SymbolId, is_load: bool, is_certain: bool, out: &mut impl Outcomes) {
         let Some(catch) = self.usable_catch() else {
-            return out.see(&self, None, Sight::End);
+            return out.observe(&self, None, Observed::FailedEnd);
         };
         if is_load {
             self.facts.assume_absent(self.model, symbol);

@@ -1,7 +1,7 @@
 use vise_engine::{Language, Position, Source};
 
 use crate::check::model::Model;
-use crate::check::walk::{Event, Need, Paths, Sighting, Variable, Witness, cost_of};
+use crate::check::walk::{Event, Need, Observation, Paths, Reproduction, Variable, cost_of};
 use crate::check::{Code, Finding};
 
 /// The most variables that a detour goes round.
@@ -12,12 +12,12 @@ const SMALL_WALK: usize = 2000;
 
 /// A finding that may rest on paths that the walk joined.
 #[derive(Clone)]
-pub(in crate::check) struct Suspect {
+pub(in crate::check) struct Candidate {
     pub(in crate::check) finding: Finding,
     /// The instruction at which a comment can change the level.
     pub(in crate::check) position: Option<Position>,
     /// The variables that must be kept apart to know whether it is real.
-    pub(in crate::check) doubts: Vec<Variable>,
+    pub(in crate::check) uncertain: Vec<Variable>,
     /// Tells it from others of its code, place and language.
     subject: String,
     /// For a loop, every move that may be part of it.
@@ -27,21 +27,31 @@ pub(in crate::check) struct Suspect {
     pub(super) needs: Vec<Need>,
     /// Whether a finer walk would find it at the same place, so that its absence there means something.
     is_stable: bool,
+    scope: Scope,
+}
+
+/// Which candidates of one code and subject count as the same.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scope {
+    PlaceAndLanguage,
+    Place,
+    Language,
 }
 
 pub(super) type Key = (Code, Option<Position>, Option<Language>, String);
 
-impl Suspect {
+impl Candidate {
     pub(super) fn new(code: Code, message: String) -> Self {
         Self {
             finding: Finding::new(code, message),
             position: None,
-            doubts: Vec::new(),
+            uncertain: Vec::new(),
             subject: String::new(),
             moves: Vec::new(),
             routes: Vec::new(),
             needs: Vec::new(),
             is_stable: true,
+            scope: Scope::PlaceAndLanguage,
         }
     }
 
@@ -80,9 +90,9 @@ impl Suspect {
         }
     }
 
-    pub(super) fn seen(self, sighting: &Sighting) -> Self {
-        self.at(sighting.position)
-            .via(sighting.state, &sighting.events)
+    pub(super) fn seen(self, observation: &Observation) -> Self {
+        self.at(observation.position)
+            .via(observation.state, &observation.events)
     }
 
     pub(super) fn needing(self, needs: impl IntoIterator<Item = Need>) -> Self {
@@ -105,11 +115,26 @@ impl Suspect {
         }
     }
 
+    pub(super) fn once_for_all_languages(self) -> Self {
+        Self {
+            scope: Scope::Place,
+            ..self
+        }
+    }
+
+    pub(super) fn once_for_each_language(self) -> Self {
+        Self {
+            scope: Scope::Language,
+            subject: String::new(),
+            ..self
+        }
+    }
+
     pub(super) fn key(&self) -> Key {
         (
             self.finding.code,
-            self.position,
-            self.finding.language,
+            self.position.filter(|_| self.scope != Scope::Language),
+            self.finding.language.filter(|_| self.scope != Scope::Place),
             self.subject.clone(),
         )
     }
@@ -117,11 +142,11 @@ impl Suspect {
     /// Whether this, from a finer walk, is what `other` stood for.
     pub(in crate::check) fn is_like(&self, other: &Self) -> bool {
         self.moves.iter().any(|at| other.moves.contains(at))
-            || self.position == other.position && self.key() == other.key()
+            || self.finding.code == other.finding.code && self.key() == other.key()
     }
 
     /// Gives it the inputs of its cheapest path.
-    pub(super) fn witnessed(mut self, model: &Model<'_>, paths: &Paths<'_>) -> Self {
+    pub(super) fn with_inputs(mut self, model: &Model<'_>, paths: &Paths<'_>) -> Self {
         let follow = |paths: &Paths<'_>| {
             let costs = self.routes.iter().filter_map(|route| {
                 Some((
@@ -130,43 +155,51 @@ impl Suspect {
                 ))
             });
             let (_, (state, more)) = costs.min_by_key(|(cost, _)| *cost)?;
-            Some(Witness::of(
+            Some(Reproduction::of(
                 model,
                 &[&paths.events(*state)[..], more].concat(),
                 &self.needs,
             ))
         };
-        let Some(mut witness) = follow(paths) else {
+        let Some(mut reproduction) = follow(paths) else {
             return self;
         };
-        // A way round what is in doubt is far cheaper to find than another walk, but may not be the shortest.
-        let (mut avoided, mut doubts) = (Vec::new(), witness.doubts.clone());
-        while self.is_stable && !doubts.is_empty() && avoided.len() < MAX_AVOIDED {
-            avoided.append(&mut doubts);
+        // A way round the uncertain variables is far cheaper to find than another walk, but may not be the shortest.
+        let (mut avoided, mut uncertain) = (Vec::new(), reproduction.uncertain.clone());
+        while self.is_stable && !uncertain.is_empty() && avoided.len() < MAX_AVOIDED {
+            avoided.append(&mut uncertain);
             let Some(detour) = follow(&paths.avoiding(&avoided)) else {
                 break;
             };
             let is_as_good = (detour.failing.len(), detour.inputs.len())
-                == (witness.failing.len(), witness.inputs.len());
-            if detour.doubts.is_empty() && (is_as_good || paths.state_count() > SMALL_WALK) {
-                witness = detour;
+                == (reproduction.failing.len(), reproduction.inputs.len());
+            if detour.uncertain.is_empty() && (is_as_good || paths.state_count() > SMALL_WALK) {
+                reproduction = detour;
                 break;
             }
-            doubts = detour.doubts;
+            uncertain = detour.uncertain;
         }
-        let Witness {
+        let Reproduction {
             inputs,
             flags,
             failing,
-            doubts,
-        } = witness;
+            depends_on_page,
+            uncertain,
+        } = reproduction;
+        if depends_on_page {
+            self.finding.message += " (the way here depends on which page is shown)";
+        }
         self.finding = Finding {
             inputs: [inputs, self.finding.inputs].concat(),
             flags,
             failing,
             ..self.finding
         };
-        self.doubts = if self.is_stable { doubts } else { Vec::new() };
+        self.uncertain = if self.is_stable {
+            uncertain
+        } else {
+            Vec::new()
+        };
         self.routes = Vec::new();
         self
     }

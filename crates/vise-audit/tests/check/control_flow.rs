@@ -90,7 +90,7 @@ fn code_after_a_match_runs_in_the_new_frame() {
         ("shared.vis", "MAP h;HALT"),
         SHOWS_H,
     ])
-    .finds(&[]);
+    .finds(&["skipped-load root.vis:4 [x x]"]);
 }
 
 #[test]
