@@ -73,7 +73,7 @@ pub(super) fn read(text: &[u8]) -> Result<(String, Vec<u8>), LineError> {
         serde_json::from_slice(text).map_err(|error| LineError::Malformed(error.column()))?;
     vise_store::check_id(&line.id)?;
     let bytes = match (line.version, line.session, line.unreadable) {
-        (Some(Record::VERSION), Some(session), None) => {
+        (Some(1..=Record::VERSION), Some(session), None) => {
             let record: Record<'_> =
                 serde_json::from_str(session.get()).map_err(|_| LineError::MalformedSession)?;
             let bytes = record.encode()?;
