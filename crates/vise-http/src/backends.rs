@@ -24,7 +24,11 @@ impl Backends {
         config: &HttpConfig,
         environment: impl Fn(&str) -> Option<String>,
     ) -> Result<Self, ConfigError> {
-        Self::build(config, &Variables::new(&environment), Client::new())
+        Self::build(
+            config,
+            &Variables::new(&environment),
+            Client::new(config.keep_alive),
+        )
     }
 
     /// The same handlers, for checks and tests: each fails without touching the network, and secrets are empty.

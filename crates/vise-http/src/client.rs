@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
+use hyper::body::Body;
 use hyper::http::header::{CONTENT_LENGTH, HOST, TRANSFER_ENCODING, USER_AGENT};
 use hyper::http::{HeaderMap, HeaderName, HeaderValue, Request, Response, Uri};
 use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
@@ -20,14 +21,12 @@ use crate::hosts::is_plain;
 
 pub(crate) const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
 
-/// Below the five seconds after which common servers close an idle connection, so that no request races that.
-const POOL_IDLE: Duration = Duration::from_secs(4);
-
 type Pool<C> = legacy::Client<C, Full<Bytes>>;
 
 /// Sends requests. It follows no redirect and uses no proxy, so it reaches only the host that it is given.
 pub(crate) struct Client {
-    is_online: bool,
+    /// How long an idle connection is kept, or `None` if the network is off.
+    keep_alive: Option<Duration>,
     plain: OnceLock<Pool<HttpConnector>>,
     /// This pool is made separately, since reading the system's certificates is slow and may fail.
     secure: OnceLock<Result<Pool<HttpsConnector<HttpConnector>>, String>>,
@@ -53,16 +52,16 @@ pub(crate) enum SendError {
 }
 
 impl Client {
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(keep_alive: Duration) -> Self {
         Self {
-            is_online: true,
+            keep_alive: Some(keep_alive),
             ..Self::offline()
         }
     }
 
     pub(crate) fn offline() -> Self {
         Self {
-            is_online: false,
+            keep_alive: None,
             plain: OnceLock::new(),
             secure: OnceLock::new(),
         }
@@ -73,7 +72,7 @@ impl Client {
         request: Request<Full<Bytes>>,
         limits: Limits,
     ) -> Result<Response<Bytes>, SendError> {
-        if !self.is_online {
+        if self.keep_alive.is_none() {
             return Err(SendError::Offline);
         }
         if Handle::try_current().is_ok() {
@@ -117,10 +116,16 @@ impl Client {
     fn start(&self, mut request: Request<Full<Bytes>>) -> Result<ResponseFuture, SendError> {
         let agent = HeaderValue::from_static(concat!("vise/", env!("CARGO_PKG_VERSION")));
         request.headers_mut().entry(USER_AGENT).or_insert(agent);
+        // hyper gives an empty body no length, and some servers answer 411 to that.
+        if request.body().is_end_stream() && !request.method().is_safe() {
+            request
+                .headers_mut()
+                .insert(CONTENT_LENGTH, HeaderValue::from(0));
+        }
         if request.uri().scheme_str() != Some("https") {
             return Ok(self
                 .plain
-                .get_or_init(|| pool(connector()))
+                .get_or_init(|| self.pool(connector()))
                 .request(request));
         }
         let secure = self.secure.get_or_init(|| {
@@ -130,7 +135,7 @@ impl Client {
             let roots = roots.map_err(|error| {
                 format!("{error}; install the system's certificates, or set SSL_CERT_FILE")
             })?;
-            Ok(pool(
+            Ok(self.pool(
                 roots
                     .https_only()
                     .enable_http1()
@@ -141,6 +146,15 @@ impl Client {
             .as_ref()
             .map_err(|cause| SendError::Failed(cause.clone()))?
             .request(request))
+    }
+
+    /// A request that meets a closing connection is sent again only if none of it was written. Otherwise
+    /// it cannot be told from one that the back end carried out.
+    fn pool<C: Connect + Clone>(&self, connector: C) -> Pool<C> {
+        legacy::Client::builder(TokioExecutor::new())
+            .pool_timer(TokioTimer::new())
+            .pool_idle_timeout(self.keep_alive)
+            .build(connector)
     }
 }
 
@@ -192,13 +206,6 @@ fn connector() -> HttpConnector {
     connector.enforce_http(false);
     connector.set_nodelay(true);
     connector
-}
-
-fn pool<C: Connect + Clone>(connector: C) -> Pool<C> {
-    legacy::Client::builder(TokioExecutor::new())
-        .pool_timer(TokioTimer::new())
-        .pool_idle_timeout(POOL_IDLE)
-        .build(connector)
 }
 
 fn own_runtime() -> Result<&'static Runtime, SendError> {

@@ -23,6 +23,10 @@ pub struct HttpConfig {
     pub timeout: Duration,
     /// The most bytes in a reply's body. 256 KiB by default.
     pub max_reply: usize,
+    /// How long an idle connection is kept for the next request. 200 ms by default. It must be well
+    /// under the time after which a back end closes one, or requests that are sent at that moment fail.
+    #[serde(deserialize_with = "duration::required")]
+    pub keep_alive: Duration,
 }
 
 impl Default for HttpConfig {
@@ -33,6 +37,7 @@ impl Default for HttpConfig {
             secrets: Vec::new(),
             timeout: Duration::from_secs(5),
             max_reply: 256 * 1024,
+            keep_alive: Duration::from_millis(200),
         }
     }
 }
