@@ -13,20 +13,28 @@ use vise_server::{Config, Server};
 static RUNTIME: LazyLock<Runtime> =
     LazyLock::new(|| Builder::new_current_thread().enable_time().build().unwrap());
 
-const PATHS: [&str; 6] = [
+const PATHS: [&str; 12] = [
     "/gateway/africastalking",
     "/gateway/africastalking/events",
     "/gateway/hubtel",
     "/gateway/arkesel",
     "/gateway/nalo",
     "/v1/turn",
+    "/gateway/flares",
+    "/gateway/truroute",
+    "/gateway/infobip/session/1/start",
+    "/gateway/infobip/session/1/response",
+    "/gateway/infobip/session/1/end",
+    "/gateway/infobip/session/1/status",
 ];
 
-// Each line is one request: a digit that picks the path, then the body. No socket is opened.
+// Each line is one request: a byte that picks the path, then the body. No socket is opened.
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     RUNTIME.block_on(async {
         let mut config = Config::default();
         config.resume = Some(Duration::from_secs(60));
+        config.service_codes = vec!["*1*2#".into()];
+        config.paging_keys = vec!["98".into()];
         let router = Server::new(ENGINE.clone(), Arc::new(MemoryStore::new()), config)
             .unwrap()
             .router();

@@ -1,10 +1,9 @@
 use std::borrow::Cow;
 
-use vise_state::CallMark;
+use vise_state::{CallMark, session_id};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::dial::{self, Dialled};
-use crate::number;
 use crate::request::{Kind, Request};
 use crate::settings::Settings;
 
@@ -47,7 +46,7 @@ impl<'a> Incoming<'a> {
         Self {
             request,
             gateway,
-            subscriber: number::session_id(request.number, settings.country_code),
+            subscriber: session_id(request.number, settings.country_code),
             // The seed keeps one gateway's call ids apart from another's.
             mark: xxh3_64_with_seed(call_id, xxh3_64(gateway.as_bytes())).into(),
             is_bare_opening: match request.kind {

@@ -2,11 +2,13 @@
 
 mod advance;
 mod context;
+#[cfg(feature = "contract")]
+pub mod contract;
 mod dial;
 mod exchange;
+pub mod http;
 mod incoming;
 mod metrics;
-mod number;
 mod outcome;
 mod readiness;
 mod reply;

@@ -10,6 +10,9 @@ pub struct Request<'a> {
     pub text: &'a str,
     /// The gateway's id for the call. Without one, the request belongs to the latest call.
     pub call_id: Option<&'a str>,
+    /// Whether call ids are so short that they soon come round again. An opening then begins a call
+    /// under any id, unless it can be a repeat.
+    pub has_short_id: bool,
     /// The request's number within the call, if the gateway counts them one by one.
     pub sequence: Option<u32>,
     /// The code that was dialled, if the gateway names it apart from the text.
@@ -33,6 +36,7 @@ impl<'a> Request<'a> {
             kind,
             text,
             call_id: None,
+            has_short_id: false,
             sequence: None,
             service_code: "",
             network: "",

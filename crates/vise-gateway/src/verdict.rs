@@ -81,6 +81,16 @@ impl Verdict {
                 }
             }
             (Kind::InputOrOpening | Kind::Unmarked, None) if !is_live => Self::Open,
+            // Shortcuts may have moved money, so their opening counts as a repeat until the dialog expires.
+            (Kind::Opening, Some(_)) if request.has_short_id && !is_recent => {
+                let may_be_repeat =
+                    is_current && call.requests == 0 && !is_bare_opening && !is_idle;
+                if may_be_repeat {
+                    Self::Repeat
+                } else {
+                    Self::Open
+                }
+            }
             _ if is_bare_opening && is_id_free => Self::Open,
             _ if is_current => within_call(incoming, kind, call, settings),
             _ if call.earlier.contains(&incoming.mark) => Self::Stale,
@@ -160,10 +170,9 @@ fn appended(text: &str, kind: Kind, call: &PhoneCall, paging_keys: &[String]) ->
     };
     // In a whole dial string, a `*` takes the place of the last `#`. Other gateways append after it.
     let is_after_hash = new.starts_with('*') && old.contains('#');
-    let is_within_hash = old.len() > 1
-        && old.ends_with('*')
-        && text.ends_with('#')
-        && (kind == Kind::DialString || dial::is_dial_string(text) && !is_after_hash);
+    let has_hash = dial::is_dial_string(text)
+        || kind == Kind::DialString && text.ends_with('#') && !new.starts_with('*');
+    let is_within_hash = old.len() > 1 && old.ends_with('*') && has_hash && !is_after_hash;
     let (mut start, end) = match heard {
         _ if is_within_hash => (heard, text.len() - 1),
         // A first input has no separator, unless what looked like a repeat was a blank answer before it.

@@ -5,9 +5,9 @@ use serde::Deserialize;
 
 use vise_config::{ConfigError, duration};
 use vise_gateway::Settings;
+use vise_gateway::http::{Description, check_description};
 
 use crate::credentials::{AddressRange, Token};
-use crate::gateway;
 
 /// A server's settings: the `[server]` table of `vise.toml`, and the token.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
@@ -35,8 +35,8 @@ pub struct Config {
     pub paging_keys: Vec<String>,
     /// The country of numbers that arrive in national form, such as 254 for `0700000001`.
     pub country_code: Option<u16>,
-    /// More gateways of Africa's Talking's shape, each served at `/gateway/NAME`.
-    pub gateways: BTreeMap<String, FieldNames>,
+    /// Descriptions of more gateways, each served at `/gateway/NAME`.
+    pub gateways: BTreeMap<String, Description>,
 
     /// How long a dialog waits for input. 3 minutes by default.
     #[serde(deserialize_with = "duration::required")]
@@ -131,62 +131,8 @@ impl Config {
             ));
         }
         self.settings().check()?;
-        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-');
-        for (name, fields) in &self.gateways {
-            if name.is_empty() || !name.bytes().all(is_plain) || gateway::is_built_in(name) {
-                return refuse(format!(
-                    "a gateway cannot be named {name:?}; use letters, digits, `_` and `-`, and no built-in gateway's name"
-                ));
-            }
-            let names = fields.all();
-            let is_taken = |at: usize| {
-                names[..at]
-                    .iter()
-                    .any(|other| other.eq_ignore_ascii_case(names[at]))
-            };
-            if (0..names.len()).any(|at| names[at].is_empty() || is_taken(at)) {
-                return refuse(format!(
-                    "gateway `{name}` has an empty or repeated field name; give each field its own"
-                ));
-            }
-        }
-        Ok(())
-    }
-}
-
-/// What a gateway of Africa's Talking's shape calls its fields. The defaults are that gateway's.
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct FieldNames {
-    /// The gateway's id for the call.
-    pub session_id: String,
-    /// The subscriber's number.
-    pub phone_number: String,
-    /// The code that was dialled.
-    pub service_code: String,
-    /// Every input so far, joined by `*`.
-    pub text: String,
-}
-
-impl Default for FieldNames {
-    fn default() -> Self {
-        Self {
-            session_id: "sessionId".into(),
-            phone_number: "phoneNumber".into(),
-            service_code: "serviceCode".into(),
-            text: "text".into(),
-        }
-    }
-}
-
-impl FieldNames {
-    pub(crate) fn all(&self) -> [&str; 4] {
-        [
-            &self.session_id,
-            &self.phone_number,
-            &self.service_code,
-            &self.text,
-        ]
+        self.gateways
+            .iter()
+            .try_for_each(|(name, description)| check_description(name, description))
     }
 }

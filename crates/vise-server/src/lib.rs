@@ -4,18 +4,20 @@ mod access;
 mod config;
 mod credentials;
 mod detached;
-mod gateway;
 mod listen;
 mod refusal;
 mod routes;
 mod server;
 mod shared;
 
-pub use config::{Config, FieldNames};
+pub use config::Config;
 pub use credentials::{AddressRange, Token};
 pub use listen::{ListenError, Listener};
 pub use server::Server;
+
 pub use vise_config::{ConfigError, parse_duration};
+/// The description of a gateway, which is `vise_gateway::http::Description`.
+pub use vise_gateway::http::Description as FieldNames;
 
 /// The version of axum whose `Router` [`Server::router`] returns.
 pub use axum;

@@ -4,27 +4,25 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use axum::BoxError;
-use axum::http::header::{
-    ALLOW, CACHE_CONTROL, CONNECTION, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE,
-};
+use axum::http::header::{ALLOW, CONNECTION, CONTENT_TYPE, WWW_AUTHENTICATE};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode};
 use bytes::Bytes;
 use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
 use hyper::body::Body;
 use tokio::time::{Instant, timeout};
+use vise_gateway::http::Route;
 
 use crate::access;
 use crate::config::Config;
 use crate::detached::Detached;
-use crate::gateway::{Gateway, Source};
 use crate::refusal::Refusal;
 use crate::shared::Shared;
 
 type Response = axum::http::Response<Full<Bytes>>;
 
-pub(crate) const TEXT: &str = "text/plain; charset=utf-8";
-pub(crate) const JSON: &str = "application/json";
+const TEXT: &str = "text/plain; charset=utf-8";
+const JSON: &str = "application/json";
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 const HEALTH: &str = "/healthz";
@@ -34,11 +32,7 @@ const OPENAPI: &str = "/openapi.json";
 const PAGES: [&str; 4] = [HEALTH, READINESS, METRICS, OPENAPI];
 
 pub(crate) fn paths(shared: &Shared) -> impl Iterator<Item = &str> {
-    shared
-        .gateways
-        .iter()
-        .map(|gateway| gateway.path.as_str())
-        .chain(PAGES)
+    shared.routes.iter().map(Route::path).chain(PAGES)
 }
 
 pub(crate) async fn respond<B>(
@@ -54,16 +48,12 @@ where
     let client = peer.and_then(|peer| access::client(&shared.config, &head, peer));
     let path = head.uri.path();
     let path = path.strip_suffix('/').unwrap_or(path);
-    let Some(index) = shared
-        .gateways
-        .iter()
-        .position(|gateway| gateway.path == path)
-    else {
+    let Some(index) = shared.routes.iter().position(|route| route.matches(path)) else {
         return page(&shared, path, &head, client).await;
     };
-    let takes_get = shared.gateways[index].takes_get();
-    if head.method != Method::POST && !(takes_get && head.method == Method::GET) {
-        return wrong_method(if takes_get { "GET, POST" } else { "POST" });
+    let methods = shared.routes[index].methods();
+    if !methods.contains(&head.method) {
+        return wrong_method(methods);
     }
     if let Err(refusal) = access::admit(&shared.config, &head, client) {
         return refuse(&shared, refusal, client);
@@ -74,11 +64,25 @@ where
     };
     let uri = head.uri;
     Detached::new(async move {
-        let source = Source {
-            body: &body,
-            query: uri.query().unwrap_or(""),
+        let route = &shared.routes[index];
+        let response = match route.answer(&uri, &body, arrived).await {
+            Ok(response) => response,
+            Err(malformed) => {
+                shared.refused(
+                    Refusal::Malformed,
+                    &format!("{}: {malformed}", route.path()),
+                    None,
+                );
+                return error(StatusCode::BAD_REQUEST, &malformed.to_string());
+            }
         };
-        turn(&shared, &shared.gateways[index], source, arrived).await
+        // The service has counted this refusal itself.
+        if response.status() == Refusal::Turns.status() {
+            shared
+                .refusals
+                .write(Refusal::Turns, Refusal::Turns.message(), None);
+        }
+        response.map(Full::from)
     })
     .await
 }
@@ -100,47 +104,9 @@ async fn read<B: Body<Error: Into<BoxError>>>(config: &Config, body: B) -> Resul
     }
 }
 
-async fn turn(
-    shared: &Shared,
-    gateway: &Gateway,
-    source: Source<'_>,
-    arrived: Instant,
-) -> Response {
-    let fields = match gateway.fields(source) {
-        Ok(fields) => fields,
-        Err(flaw) => return malformed(shared, gateway, &flaw),
-    };
-    let request = match gateway.request(&fields) {
-        Ok(request) => request,
-        Err(flaw) => return malformed(shared, gateway, &flaw),
-    };
-    let reply = gateway.gateway.exchange(&request, arrived).await;
-    let status = if reply.is_refused {
-        StatusCode::SERVICE_UNAVAILABLE
-    } else {
-        StatusCode::OK
-    };
-    let (content_type, body) = gateway.write(&fields, &reply);
-    let mut response = response(status, content_type, body);
-    if reply.is_refused {
-        shared
-            .refusals
-            .write(Refusal::Turns, Refusal::Turns.message(), None);
-        response
-            .headers_mut()
-            .insert(RETRY_AFTER, HeaderValue::from_static("1"));
-    }
-    if gateway.takes_get() {
-        response
-            .headers_mut()
-            .insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
-    }
-    response
-}
-
 async fn page(shared: &Shared, path: &str, head: &Parts, client: Option<IpAddr>) -> Response {
     if PAGES.contains(&path) && !matches!(head.method, Method::GET | Method::HEAD) {
-        return wrong_method("GET, HEAD");
+        return wrong_method(&[Method::GET, Method::HEAD]);
     }
     match path {
         HEALTH => response(StatusCode::OK, TEXT, "ok\n"),
@@ -154,7 +120,7 @@ async fn page(shared: &Shared, path: &str, head: &Parts, client: Option<IpAddr>)
             Ok(()) => response(StatusCode::OK, OPEN_METRICS, shared.service.metrics()),
             Err(refusal) => refuse(shared, refusal, client),
         },
-        OPENAPI => response(StatusCode::OK, JSON, include_str!("gateway/openapi.json")),
+        OPENAPI => response(StatusCode::OK, JSON, include_str!("openapi.json")),
         _ => error(
             StatusCode::NOT_FOUND,
             "no such route; gateways post to /gateway/NAME, and /openapi.json describes the JSON API",
@@ -176,24 +142,19 @@ fn refuse(shared: &Shared, refusal: Refusal, client: Option<IpAddr>) -> Response
     response
 }
 
-/// The flaw names a field, and never quotes its value.
-fn malformed(shared: &Shared, gateway: &Gateway, flaw: &str) -> Response {
-    shared.refused(
-        Refusal::Malformed,
-        &format!("{}: {flaw}", gateway.path),
-        None,
-    );
-    error(StatusCode::BAD_REQUEST, flaw)
-}
-
-fn wrong_method(allowed: &'static str) -> Response {
+fn wrong_method(methods: &[Method]) -> Response {
+    let allowed = methods
+        .iter()
+        .map(Method::as_str)
+        .collect::<Vec<_>>()
+        .join(", ");
     let mut response = error(
         StatusCode::METHOD_NOT_ALLOWED,
         &format!("this route takes {allowed}"),
     );
     response
         .headers_mut()
-        .insert(ALLOW, HeaderValue::from_static(allowed));
+        .extend(HeaderValue::try_from(allowed).map(|value| (ALLOW, value)));
     response
 }
 

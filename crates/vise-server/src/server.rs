@@ -11,7 +11,6 @@ use vise_gateway::Service;
 use vise_store::LeaseStore;
 
 use crate::config::Config;
-use crate::gateway::Gateway;
 use crate::refusal::RefusalLog;
 use crate::routes;
 use crate::shared::Shared;
@@ -30,7 +29,7 @@ impl Server {
         config.check()?;
         let service = Service::new(engine, store, config.settings())?;
         Ok(Self(Arc::new(Shared {
-            gateways: Gateway::all(&config, &service),
+            routes: vise_gateway::http::routes(&service, &config.gateways)?,
             service,
             config,
             refusals: RefusalLog::default(),

@@ -1,16 +1,16 @@
 use std::net::IpAddr;
 
 use vise_gateway::Service;
+use vise_gateway::http::Route;
 
 use crate::config::Config;
-use crate::gateway::Gateway;
 use crate::refusal::{Refusal, RefusalLog};
 
 /// What every connection of a server works with.
 pub(crate) struct Shared {
     pub(crate) service: Service,
     pub(crate) config: Config,
-    pub(crate) gateways: Vec<Gateway>,
+    pub(crate) routes: Vec<Route>,
     pub(crate) refusals: RefusalLog,
 }
 

@@ -1,3 +1,4 @@
+mod descriptions;
 mod options;
 mod signals;
 
@@ -18,8 +19,9 @@ use signals::{Signal, Signals};
 /// Serve an application to USSD gateways
 #[derive(clap::Args)]
 #[command(after_help = "\
-Gateways post to /gateway/africastalking, /gateway/hubtel, /gateway/arkesel or /gateway/nalo, and other
-front ends to /v1/turn. Options override the [server] table of vise.toml. A TIME is a number of seconds,
+Gateways post to /gateway/NAME: africastalking, hubtel, arkesel, nalo, flares, truroute, infobip, or one that
+vise.toml describes. Other front ends post to /v1/turn.
+Options override the [server] table of vise.toml. A TIME is a number of seconds,
 or has a unit: 500ms, 5m, 12h, 90d. SIGHUP loads the application again; SIGTERM finishes the turns in flight.
 
 Examples:
@@ -34,16 +36,32 @@ pub(crate) struct Args {
     listen: SocketAddr,
     #[arg(long, help = store::HELP, default_value = store::DEFAULT_PATH, env = "VISE_STORE", hide_env_values = true)]
     store: String,
+    /// Print a built-in gateway's description, to adapt in vise.toml, and exit
+    #[arg(long, value_name = "NAME", value_parser = descriptions::built_in)]
+    print_gateway: Option<&'static str>,
     #[command(flatten)]
     options: Options,
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
+    if let Some(description) = args.print_gateway {
+        io::stdout().write_all(description.as_bytes())?;
+        return Ok(ExitCode::SUCCESS);
+    }
     let (engine, written) = load(&args.app)?;
     let config = args.options.apply(written.clone())?;
     let server = Server::new(engine, store::open(&args.store)?, config)?;
+    // The service keeps one worker free of handlers, so it takes one more to give them every core.
+    let workers = std::thread::available_parallelism().map_or(1, usize::from) + 1;
+    let mut runtime = tokio::runtime::Builder::new_multi_thread();
+    if std::env::var_os("TOKIO_WORKER_THREADS").is_none() {
+        runtime.worker_threads(workers);
+    }
     // The server outlives the runtime, since closing a store blocks.
-    tokio::runtime::Runtime::new()?.block_on(serve(&server, &args, &written))?;
+    runtime
+        .enable_all()
+        .build()?
+        .block_on(serve(&server, &args, &written))?;
     tracing::info!("stopped");
     Ok(ExitCode::SUCCESS)
 }
@@ -85,6 +103,7 @@ async fn serve(server: &Server, args: &Args, written: &Config) -> Result<()> {
 fn load(app: &AppArgs) -> Result<(Engine, Config), BuildError> {
     let folder = app.open()?;
     let config: Config = folder.section("server")?;
+    descriptions::check(&folder)?;
     config.check().map_err(|error| in_table("server", error))?;
     let engine = handlers::engine(&folder, Network::On)?;
     // The wrong folder, or one caught half way through a copy, would give every subscriber a fault.

@@ -1,4 +1,4 @@
-//! A back end that notes every call, and can keep payments waiting.
+//! A back end that records every invocation, and can keep payments waiting.
 
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
@@ -14,28 +14,28 @@ use crate::process::wait_until;
 pub struct Backend {
     pub address: SocketAddr,
     pub runtime: Runtime,
-    calls: Arc<Mutex<Vec<Value>>>,
+    invocations: Arc<Mutex<Vec<Value>>>,
     is_holding: watch::Sender<bool>,
 }
 
 impl Backend {
-    /// Each call takes `delay`, and is answered with its symbol.
+    /// Each invocation takes `delay`, and is answered with its symbol.
     pub fn new(delay: Duration) -> Self {
         let runtime = Builder::new_multi_thread()
             .worker_threads(1)
             .enable_all()
             .build()
             .unwrap();
-        let (calls, (is_holding, mut holding)) =
+        let (invocations, (is_holding, mut holding)) =
             (Arc::<Mutex<Vec<Value>>>::default(), watch::channel(false));
-        let noted = Arc::clone(&calls);
-        let answer = move |Json(call): Json<Value>| async move {
-            noted.lock().unwrap().push(call.clone());
+        let recorded = Arc::clone(&invocations);
+        let answer = move |Json(invocation): Json<Value>| async move {
+            recorded.lock().unwrap().push(invocation.clone());
             tokio::time::sleep(delay).await;
             let _ = holding
-                .wait_for(|is_holding| !is_holding || call["symbol"] != "pay")
+                .wait_for(|is_holding| !is_holding || invocation["symbol"] != "pay")
                 .await;
-            Json(json!({"content": call["symbol"]}))
+            Json(json!({"content": invocation["symbol"]}))
         };
         let listener = runtime.block_on(async {
             let socket = tokio::net::TcpSocket::new_v4().unwrap();
@@ -47,7 +47,7 @@ impl Backend {
         Self {
             address,
             runtime,
-            calls,
+            invocations,
             is_holding,
         }
     }
@@ -58,23 +58,23 @@ impl Backend {
 
     pub fn wait_for_payments(&self, count: usize) {
         let made = || {
-            self.calls
+            self.invocations
                 .lock()
                 .unwrap()
                 .iter()
-                .filter(|call| call["symbol"] == "pay")
+                .filter(|invocation| invocation["symbol"] == "pay")
                 .count()
         };
         wait_until("the payments reach the back end", || made() >= count);
     }
 
-    /// One field of each call so far.
+    /// One field of each invocation so far.
     pub fn seen(&self, field: &str) -> Vec<String> {
-        self.calls
+        self.invocations
             .lock()
             .unwrap()
             .iter()
-            .map(|call| call[field].as_str().unwrap().to_owned())
+            .map(|invocation| invocation[field].as_str().unwrap().to_owned())
             .collect()
     }
 }

@@ -13,6 +13,7 @@ mod client;
 mod crashes;
 mod crowd;
 mod example;
+mod gateways;
 mod operating;
 mod outages;
 mod process;

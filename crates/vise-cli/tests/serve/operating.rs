@@ -8,7 +8,7 @@ use crate::backend::Backend;
 use crate::client::{FAULT, Sent, dial, form, get};
 use crate::process::{App, Running, vise, wait_until};
 
-fn refusal(command: &mut Command) -> String {
+pub fn refusal(command: &mut Command) -> String {
     let output = command.output().unwrap();
     assert!(!output.status.success() && output.stdout.is_empty());
     String::from_utf8(output.stderr).unwrap()

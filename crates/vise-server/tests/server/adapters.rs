@@ -1,6 +1,7 @@
 //! Each gateway's wire format.
 
 use serde_json::{Value, json};
+use vise_server::axum::http::Request;
 
 use crate::rig::{NUMBER, Rig, con, config};
 use crate::shop::HOME;
@@ -146,6 +147,32 @@ async fn a_configured_gateway_has_its_own_field_names_and_takes_get() {
 }
 
 #[tokio::test]
+async fn a_path_with_fields_is_routed_by_the_methods_of_its_description() {
+    let rig = Rig::new("");
+    let send = async |method: &str, step: &str| {
+        let request = Request::builder()
+            .method(method)
+            .uri(format!("/gateway/infobip/session/7/{step}"));
+        rig.send(
+            request
+                .body(r#"{"msisdn": "254700000001", "text": "1"}"#.into())
+                .unwrap(),
+        )
+        .await
+    };
+    assert!(send("POST", "start").await.1.contains("Shop"));
+    assert!(send("PUT", "response").await.1.contains("first?"));
+    assert!(
+        send("GET", "status")
+            .await
+            .1
+            .contains(r#""sessionActive": true"#)
+    );
+    assert_eq!(send("DELETE", "end").await.0, 405);
+    assert_eq!(send("POST", "start/more").await.0, 404);
+}
+
+#[tokio::test]
 async fn a_malformed_request_is_told_what_is_wrong_and_is_not_quoted() {
     let rig = Rig::new("");
     let long = format!("sessionId=a&phoneNumber={}", "4321".repeat(70));
@@ -196,6 +223,7 @@ fn bad_settings_are_named() {
         ("max_turns = 0", "`max_turns` is 0"),
         ("deadline = '2h'", "`deadline`"),
         ("service_codes = ['shop']", "no service code"),
+        ("paging_keys = ['9*8']", "no paging key"),
         ("[gateways.hubtel]", "cannot be named"),
         ("[gateways.'{a}']", "cannot be named"),
         ("[gateways.a]\ntext = 'SESSIONID'", "repeated field name"),

@@ -184,3 +184,22 @@ async fn a_session_goes_after_its_retention_time() {
     tokio::time::sleep(std::time::Duration::from_millis(50)).await;
     assert_eq!(rig.dial("b", "").await, con(HOME));
 }
+
+#[tokio::test]
+async fn a_shortcut_turns_pages_and_stops_at_one_that_it_has_answered() {
+    let rig = Rig::new("");
+    let first_page = rig.dial("a", "2").await;
+    assert_eq!(rig.dial("b", "2*98*97*0*1").await, first_page);
+    assert_eq!(rig.dial("c", "2*98*0*1").await, con(HOME));
+}
+
+#[tokio::test]
+async fn an_id_is_free_five_seconds_after_the_end_notice_and_not_the_last_screen() {
+    let rig = Rig::new("");
+    rig.walk("a", &["1"]).await;
+    rig.age(30);
+    rig.hang_up("a").await;
+    assert_eq!(rig.dial("a", "").await, end(FAULT));
+    rig.age(6);
+    assert_eq!(rig.dial("a", "").await, con(HOME));
+}

@@ -101,14 +101,7 @@ async fn a_store_that_hangs_gives_an_error_screen_in_time() {
         let start = Instant::now();
         assert_eq!(rig.dial("a", text).await, end(FAULT));
         assert!(start.elapsed() < GATEWAY_LIMIT);
-        assert_eq!(
-            rig.get("/readyz").await.0,
-            if condition == Condition::Silent {
-                503
-            } else {
-                200
-            }
-        );
+        assert_eq!(rig.get("/readyz").await.0, 503);
         rig.assert_metric(r#"vise_faults_total{cause="store"} 1"#)
             .await;
     }
@@ -119,8 +112,10 @@ async fn a_turn_that_was_not_stored_is_not_answered_and_is_tried_again_with_the_
     let (rig, store) = faulty();
     for text in ["1*a", "1*a*b"] {
         *store.condition.lock().unwrap() = Condition::FailsOnWrite;
+        assert_eq!(rig.get("/readyz").await.0, 503);
         assert_eq!(rig.dial("a", text).await, end(FAULT));
         *store.condition.lock().unwrap() = Condition::Working;
+        assert_eq!(rig.get("/readyz").await.0, 200);
         assert!(rig.dial("a", text).await.starts_with("CON"));
     }
     let keys = rig.keys();
@@ -191,7 +186,7 @@ impl LeaseStore for FaultyStore {
     }
 
     fn ping(&self) -> StoreFuture<'_, ()> {
-        self.apply_condition(false, self.inner.ping())
+        self.apply_condition(true, self.inner.ping())
     }
 }
 
