@@ -65,6 +65,11 @@ impl Scripts {
         self
     }
 
+    /// The client that [`http`](Self::http) gave, so that a host can wrap it.
+    pub fn http_client(&self) -> Option<Arc<dyn HttpClient>> {
+        self.http.clone()
+    }
+
     /// Compiles every file, and runs the top level of `handlers.lua`.
     pub fn compile(&self) -> Result<LuaHandlers, ScriptError> {
         LuaHandlers::new(self)
