@@ -4,7 +4,8 @@ use serde::de::DeserializeOwned;
 use vise_engine::{Application, BuildError, Language, Problem, Settings};
 
 use crate::files::{Files, Listing};
-use crate::{config, flags, labels, locale, misnamed};
+use crate::locale_files::{self, Domain};
+use crate::{build, config, flags, labels, misnamed};
 
 /// Reads the application in a folder, with the folder's own settings.
 pub fn load(folder: impl AsRef<Path>) -> Result<Application, BuildError> {
@@ -16,11 +17,11 @@ pub fn load(folder: impl AsRef<Path>) -> Result<Application, BuildError> {
 pub struct Folder {
     path: PathBuf,
     listing: Listing,
-    pub(crate) config: String,
+    config: String,
     settings: Settings,
-    /// The language in `vise.toml`, which catalogues translate from whatever overrides it.
-    pub(crate) written_in: Option<Language>,
-    pub(crate) warnings: Vec<Problem>,
+    /// The language in `vise.toml`, which catalogues translate from even if an option overrides it.
+    written_in: Option<Language>,
+    warnings: Vec<Problem>,
 }
 
 impl Folder {
@@ -82,16 +83,18 @@ impl Folder {
 
     /// Reads and links the application, and reports every problem in its files at once.
     pub fn application(&self) -> Result<Application, BuildError> {
-        crate::load::application(self)
+        build::application(
+            &self.files(),
+            &self.settings,
+            self.written_in,
+            self.warnings.clone(),
+        )
     }
 
     /// The names of the `.vis` files that hold nodes.
     pub fn assembly_files(&self) -> impl Iterator<Item = &str> {
         let files = self.listing.files.iter().map(String::as_str);
-        files.filter(|file| {
-            file.strip_suffix(".vis")
-                .is_some_and(crate::load::is_node_name)
-        })
+        files.filter(|file| file.strip_suffix(".vis").is_some_and(build::is_node_name))
     }
 
     /// Whether the folder looks as if it was written for go-vise, so that `go_vise = true` suits it.
@@ -104,10 +107,14 @@ impl Folder {
         let is_vise_only = |name: &String| {
             name.ends_with(".hbs") || name.ends_with(".flow") || name == labels::FILE
         };
+        let has_originals = || {
+            let found = locale_files::list(&self.files(), &mut Vec::new()).unwrap_or_default();
+            found.iter().any(|file| file.domain == Domain::Templates)
+        };
         !names.iter().any(is_vise_only)
             && (names.contains(&self.settings.root)
                 || names.contains(flags::FILE)
-                || locale::has_originals(&self.files()))
+                || has_originals())
     }
 
     pub(crate) fn files(&self) -> Files<'_> {

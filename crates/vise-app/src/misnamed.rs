@@ -72,6 +72,15 @@ pub(crate) fn near_misses(
             .or_else(without_txt)
         {
             problems.push(Problem::warning(advice(cause, &wanted)).file(file));
+        } else if let Some(role) = words.prefixed_content(file)
+            && !texts.contains_key(&role.slot)
+        {
+            let message = format!(
+                "this file is not read, because only go-vise names fixed content so; \
+                 set `go_vise = true` in vise.toml, or rename it to `{}`",
+                file_name(&role)
+            );
+            problems.push(Problem::warning(message).file(file));
         }
     }
     problems

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use vise_bytecode::{Instruction, Target};
-use vise_engine::{BUILT_IN_LABELS, Language};
+use vise_engine::{BUILT_IN_LABELS, Language, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Kind {
@@ -27,6 +27,22 @@ pub(crate) struct Role {
     pub(crate) rank: u8,
 }
 
+impl Role {
+    /// `None` if what follows the name is no language. A three-letter code outranks a shorter one.
+    fn new(kind: Kind, (name, code): Found<'_>, rank: u8) -> Option<Self> {
+        let language = code.map(str::parse::<Language>).transpose().ok()?;
+        Some(Self {
+            slot: Slot {
+                kind,
+                name: name.to_owned(),
+                language,
+            },
+            drops_last_newline: false,
+            rank: 2 * rank + u8::from(language.map(Language::code) == code),
+        })
+    }
+}
+
 /// The names that an application's code uses, each under the spelling by which a file is matched to it.
 #[derive(Default)]
 pub(crate) struct Vocabulary {
@@ -34,6 +50,8 @@ pub(crate) struct Vocabulary {
     pub(crate) targets: Spellings,
     pub(crate) labels: Spellings,
     pub(crate) symbols: Spellings,
+    /// Whether fixed content is named and read as go-vise does it.
+    pub(crate) go_vise: bool,
 }
 
 pub(crate) type Spellings = HashMap<String, String>;
@@ -41,7 +59,7 @@ pub(crate) type Spellings = HashMap<String, String>;
 impl Vocabulary {
     pub(crate) fn new<'a>(
         nodes: impl Iterator<Item = &'a str>,
-        root: &str,
+        settings: &Settings,
         code: impl Iterator<Item = &'a Instruction>,
     ) -> Self {
         fn add(spellings: &mut Spellings, name: &str) {
@@ -49,9 +67,12 @@ impl Vocabulary {
                 spellings.insert(name.to_owned(), name.to_owned());
             }
         }
-        let mut words = Self::default();
+        let mut words = Self {
+            go_vise: settings.go_vise,
+            ..Self::default()
+        };
         nodes.for_each(|node| add(&mut words.nodes, node));
-        [root, "_catch"]
+        [settings.root.as_str(), "_catch"]
             .iter()
             .for_each(|node| add(&mut words.targets, node));
         BUILT_IN_LABELS
@@ -97,47 +118,49 @@ impl Vocabulary {
             targets: lower(&self.targets),
             labels: lower(&self.labels),
             symbols: lower(&self.symbols),
+            go_vise: self.go_vise,
         }
     }
 
     /// The text that a file holds, if the application has a use for it.
     pub(crate) fn role_of(&self, file: &str) -> Option<Role> {
-        let role = |kind, found: Option<Found<'_>>, drops_last_newline, rank: u8| {
-            let (name, code) = found?;
-            let language = code.map(str::parse::<Language>).transpose().ok()?;
-            let rank = 2 * rank + u8::from(language.map(Language::code) == code);
-            Some(Role {
-                slot: Slot {
-                    kind,
-                    name: name.to_owned(),
-                    language,
-                },
-                drops_last_newline,
-                rank,
-            })
-        };
-        if let Some(stem) = file.strip_suffix(".hbs") {
-            role(Kind::Template, find(&self.nodes, stem), true, 1)
+        let content = |stem, rank| Role::new(Kind::Content, find(&self.symbols, stem)?, rank);
+        let (role, drops_last_newline) = if let Some(stem) = file.strip_suffix(".hbs") {
+            (Role::new(Kind::Template, find(&self.nodes, stem)?, 1), true)
         } else if let Some(stem) = file.strip_suffix(".txt") {
-            role(Kind::Content, find(&self.symbols, stem), true, 1)
+            (content(stem, 1), !self.go_vise)
         } else if let Some(stem) = file.strip_suffix(".txt.orig") {
-            role(Kind::Content, find(&self.symbols, stem), true, 0)
+            (content(stem, 0), !self.go_vise)
         } else {
-            let translated_label = || {
-                let (label, code) = file.rsplit_once("_menu_")?;
-                Some((self.labels.get(label)?.as_str(), Some(code)))
-            };
-            role(Kind::Template, find(&self.nodes, file), false, 0)
-                .or_else(|| {
-                    role(
-                        Kind::Label,
-                        find(&self.labels, file.strip_suffix("_menu")?),
-                        false,
-                        0,
-                    )
-                })
-                .or_else(|| role(Kind::Label, translated_label(), false, 1))
-        }
+            (self.role_of_bare(file), false)
+        };
+        Some(Role {
+            drops_last_newline,
+            ..role?
+        })
+    }
+
+    /// The role of a file with no extension.
+    fn role_of_bare(&self, file: &str) -> Option<Role> {
+        let template = || Role::new(Kind::Template, find(&self.nodes, file)?, 0);
+        let label = || {
+            let stem = file.strip_suffix("_menu")?;
+            Role::new(Kind::Label, find(&self.labels, stem)?, 0)
+        };
+        let translated_label = || {
+            let (label, code) = file.rsplit_once("_menu_")?;
+            Role::new(Kind::Label, (self.labels.get(label)?, Some(code)), 1)
+        };
+        template()
+            .or_else(label)
+            .or_else(translated_label)
+            .or_else(|| self.prefixed_content(file).filter(|_| self.go_vise))
+    }
+
+    /// The role of a file such as `8out`, in which go-vise keeps the fixed content of `out`.
+    pub(crate) fn prefixed_content(&self, file: &str) -> Option<Role> {
+        let stem = file.strip_prefix('8')?;
+        Role::new(Kind::Content, find(&self.symbols, stem)?, 2)
     }
 }
 

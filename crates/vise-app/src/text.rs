@@ -128,17 +128,25 @@ pub(crate) fn line_at(text: &str, offset: usize) -> u32 {
         .count() as u32
 }
 
-/// The message, with the likely cause added when a word processor has been at the line.
+/// The message, with the likely cause added if a word processor has changed the line.
 pub(crate) fn explain_typography(message: &str, text: &str, line: u32) -> String {
     let written = text
         .lines()
         .nth(line.saturating_sub(1) as usize)
         .unwrap_or_default();
-    if written.contains(['“', '”', '‘', '’', '„']) {
-        format!("{message}; this line has curly quotes, and code needs straight ones (\" or ')")
-    } else if written.contains(['\u{a0}', '\u{202f}']) {
-        format!("{message}; this line has a no-break space, and code needs a plain one")
+    match typography_hint(written) {
+        Some(hint) => format!("{message}; {hint}"),
+        None => message.to_owned(),
+    }
+}
+
+/// What a word processor has put into a line of code, if anything.
+pub(crate) fn typography_hint(line: &str) -> Option<&'static str> {
+    if line.contains(['“', '”', '‘', '’', '„']) {
+        Some("this line has curly quotes, and code needs straight ones (\" or ')")
+    } else if line.contains(['\u{a0}', '\u{202f}']) {
+        Some("this line has a no-break space, and code needs a plain one")
     } else {
-        message.to_owned()
+        None
     }
 }

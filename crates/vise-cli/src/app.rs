@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use vise_app::Folder;
+use vise_app::{Folder, Network};
 use vise_engine::{BuildError, Engine, Language, Unit};
+use vise_lua::Scripts;
 
-use crate::handlers::{self, Network};
 use crate::terminal;
 
 #[derive(Clone, clap::Args)]
@@ -70,8 +70,17 @@ impl AppArgs {
 
     /// The application with all its handlers. Warnings go to standard error.
     pub(crate) fn load(&self, network: Network) -> Result<(Folder, Engine), BuildError> {
+        self.load_with(network, |scripts| scripts)
+    }
+
+    /// Like [`load`](Self::load), with a last chance to change the scripts after they have their secrets and HTTP client.
+    pub(crate) fn load_with(
+        &self,
+        network: Network,
+        prepare: impl FnOnce(Scripts) -> Scripts,
+    ) -> Result<(Folder, Engine), BuildError> {
         let folder = self.open()?;
-        let engine = handlers::engine(&folder, network)?;
+        let engine = folder.engine_with_http_and(network, prepare)?;
         terminal::report_problems(engine.application().warnings());
         Ok((folder, engine))
     }

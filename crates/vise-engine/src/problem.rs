@@ -1,7 +1,6 @@
 use std::fmt;
 use std::ops::Range;
 
-pub(crate) use vise_asm::escape_controls as harmless;
 use vise_asm::{Diagnostic, Report};
 
 /// Every error that keeps an application from being built.

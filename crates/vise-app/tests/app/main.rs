@@ -7,9 +7,11 @@
 )]
 
 mod catalogues;
+mod go_vise;
 mod layout;
 mod ordinary_files;
 mod refusals;
+mod typos;
 
 use tempfile::TempDir;
 use vise_app::Folder;

@@ -48,3 +48,64 @@ fn a_catalogue_made_with_gettext_translates_the_application() {
         "SAy \"HI\",\nYou\n1:AGAIn\n"
     );
 }
+
+#[test]
+fn merging_the_template_keeps_every_entry_of_every_catalogue() {
+    let po = r#"msgid ""
+msgstr "Content-Type: text/plain; charset=UTF-8\nPlural-Forms: nplurals=2; plural=n != 1;\n"
+msgid "Welcome"
+msgstr "Karibu"
+#, c-format
+msgid "Sent %s to %s"
+msgstr "Umetuma %s kwa %s"
+msgid "%d day"
+msgid_plural "%d days"
+msgstr[0] "siku %d"
+msgstr[1] "siku %d"
+msgctxt "verb"
+msgid "Close"
+msgstr "Funga"
+msgid "week"
+msgstr "wiki"
+#, fuzzy
+msgid "Unsure"
+msgstr "Labda"
+msgid "Not yet"
+msgstr ""
+"#;
+    let script = "return { a = function(ctx) return ctx:translate('week', 2) .. ctx:translate('year', 2) end }";
+    let scratch = Scratch::new(&[
+        ("root.vis", "HALT"),
+        ("root", "Welcome\n"),
+        ("handlers.lua", script),
+        ("locale/sw/default.po", po),
+        (
+            "locale/sw_TZ/default.po",
+            "msgid \"Regional\"\nmsgstr \"Mkoa\"\n",
+        ),
+    ]);
+    let pot = scratch.ok("vise i18n extract 2>/dev/null | tee app.pot", "");
+    for entry in [
+        "\"Regional\"",
+        "\"Not yet\"",
+        "\"year\"\nmsgid_plural \"year\"",
+    ] {
+        assert!(pot.contains(&format!("msgid {entry}\n")), "{pot}");
+    }
+    assert!(!pot.contains("Welcome\\n"), "{pot}");
+    let merged = scratch.ok(
+        "msgmerge -qN locale/sw/default.po app.pot | tee merged.po",
+        "",
+    );
+    assert!(
+        !merged.contains("#~") && merged.contains("Labda"),
+        "{merged}"
+    );
+    let compiled = |file| {
+        scratch.ok(
+            &format!("msgfmt -o - {file} | msgunfmt | sed '1,/^$/d'"),
+            "",
+        )
+    };
+    assert_eq!(compiled("merged.po"), compiled("locale/sw/default.po"));
+}

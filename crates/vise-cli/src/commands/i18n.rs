@@ -1,16 +1,12 @@
-mod literals;
-mod pot;
-mod texts;
-
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use vise_audit::CheckOptions;
+use vise_app::{Network, ScreenRoom};
+use vise_audit::{CheckOptions, ScreenSize};
 
 use crate::app::AppArgs;
-use crate::handlers::Network;
 use crate::output;
 
 const EXAMPLES: &str = "\
@@ -47,14 +43,23 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
     // The walk must get past symbols that a host program handles, to measure the screens behind them.
     options.host_handlers = true;
     let report = vise_audit::check(&engine, &options);
-    let template = pot::write(&texts::collect(
-        engine.application(),
-        report.screens(),
-        &folder.scripts()?,
-    ));
+    let screens: Vec<ScreenRoom> = report.screens().iter().filter_map(room).collect();
+    let template = folder.extract(engine.application(), &screens)?;
     match output {
         Some(file) => output::write(&file, template)?,
         None => io::stdout().write_all(template.as_bytes())?,
     }
     Ok(ExitCode::SUCCESS)
+}
+
+/// `None` if the application has no size.
+fn room(screen: &ScreenSize) -> Option<ScreenRoom> {
+    let mut room = ScreenRoom::default();
+    room.node.clone_from(&screen.node);
+    room.language = screen.language;
+    room.spare = screen.room()?;
+    room.unit = screen.usage.encoding.to_string();
+    room.template = screen.template_share();
+    room.labels.clone_from(&screen.labels);
+    Some(room)
 }

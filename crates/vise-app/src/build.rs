@@ -1,33 +1,32 @@
-//! From a folder's files to an application.
+//! Builds an application from a folder's files.
 
 use std::collections::BTreeMap;
 
-use vise_engine::{Application, ApplicationBuilder, BuildError, Problem, Source};
+use vise_engine::{
+    Application, ApplicationBuilder, BuildError, Language, Problem, Settings, Source,
+};
 
 use crate::files::Files;
 use crate::locale::Locale;
 use crate::role::{Kind, Role, Slot, Vocabulary};
-use crate::{Folder, labels, misnamed};
+use crate::{labels, misnamed};
 
-pub(crate) fn application(folder: &Folder) -> Result<Application, BuildError> {
-    let files = folder.files();
-    let mut problems = folder.warnings.clone();
-    let (mut builder, nodes) = read_code(
-        &files,
-        Application::builder(folder.settings().clone()),
-        &mut problems,
-    );
-    let words = Vocabulary::new(
-        nodes.into_iter(),
-        &folder.settings().root,
-        builder.instructions(),
-    );
+/// `written_in` is the language that catalogues translate from. `problems` are those found so far.
+pub(crate) fn application(
+    files: &Files<'_>,
+    settings: &Settings,
+    written_in: Option<Language>,
+    mut problems: Vec<Problem>,
+) -> Result<Application, BuildError> {
+    let builder = Application::builder(settings.clone());
+    let (mut builder, nodes) = read_code(files, builder, &mut problems);
+    let words = Vocabulary::new(nodes.into_iter(), settings, builder.instructions());
 
-    let mut texts = read_texts(&files, &words, &mut problems);
-    match Locale::read(&files, folder.written_in, &mut problems) {
+    let mut texts = read_texts(files, &words, &mut problems);
+    match Locale::read(files, written_in, &mut problems) {
         Ok(locale) => {
-            locale.fill_gaps(&words, &mut texts);
-            builder = locale.add_catalogues(builder);
+            locale.fill_gaps(&words, &mut texts, &mut problems);
+            builder = locale.add_catalogues(builder, &mut problems);
         }
         Err(problem) => problems.push(problem),
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::texts::Notes;
+use crate::catalogue::{Key, quote};
 
 const HEADER: &str = r#"msgid ""
 msgstr ""
@@ -16,9 +17,9 @@ msgstr ""
 "Content-Transfer-Encoding: 8bit\n"
 "#;
 
-pub(super) fn write(texts: &BTreeMap<String, Notes>) -> String {
+pub(super) fn write(texts: &BTreeMap<Key, Notes>) -> String {
     let mut lines = vec![HEADER.to_owned()];
-    for (text, notes) in texts {
+    for (key, notes) in texts {
         let comment =
             |mark: &str, text: &str| format!("{mark} {}", text.replace(char::is_control, " "));
         lines.extend(notes.uses.iter().map(|usage| comment("#.", usage)));
@@ -29,25 +30,23 @@ pub(super) fn write(texts: &BTreeMap<String, Notes>) -> String {
                 .map(|(room, unit)| format!("#. Room: {} {unit}", room.max(&0))),
         );
         lines.extend(notes.places.iter().map(|place| comment("#:", place)));
-        let pieces: Vec<String> = text.split_inclusive('\n').map(quote).collect();
-        lines.push(format!(
-            "msgid {}{}",
-            if pieces.len() > 1 { "\"\"\n" } else { "" },
-            pieces.join("\n")
-        ));
-        lines.push("msgstr \"\"\n".to_owned());
+        lines.extend(key.context.iter().map(|text| field("msgctxt", text)));
+        lines.push(field("msgid", &key.text));
+        if let Some(plural) = &notes.plural {
+            lines.push(field("msgid_plural", plural));
+            lines.push("msgstr[0] \"\"\nmsgstr[1] \"\"\n".to_owned());
+        } else {
+            lines.push("msgstr \"\"\n".to_owned());
+        }
     }
     lines.join("\n")
 }
 
-fn quote(text: &str) -> String {
-    let spell = |character: char| match character {
-        '"' | '\\' | '\n' | '\t' | '\r' => character.escape_default().to_string(),
-        _ if character.is_control() => String::from(character)
-            .bytes()
-            .map(|byte| format!("\\{byte:03o}"))
-            .collect(),
-        _ => String::from(character),
-    };
-    format!("\"{}\"", text.chars().map(spell).collect::<String>())
+/// A text of several lines starts with an empty string, as gettext's own tools write it.
+fn field(keyword: &str, text: &str) -> String {
+    let mut strings: Vec<String> = text.split_inclusive('\n').map(quote).collect();
+    if strings.len() != 1 {
+        strings.insert(0, quote(""));
+    }
+    format!("{keyword} {}", strings.join("\n"))
 }

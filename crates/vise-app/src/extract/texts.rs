@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use vise_audit::ScreenSize;
 use vise_engine::{Application, BUILT_IN_LABELS, Language, Source};
 use vise_vm::Op;
 
 use super::literals;
+use super::room::ScreenRoom;
+use crate::catalogue::{Catalogue, Key};
 
 /// What a translator is told about one text, over all its uses.
 #[derive(Default)]
@@ -15,64 +16,96 @@ pub(super) struct Notes {
     pub(super) places: BTreeSet<String>,
     /// The least room, and what it is counted in.
     pub(super) room: Option<(i64, String)>,
+    /// The `msgid_plural`, if the text has plural forms.
+    pub(super) plural: Option<String>,
 }
 
-pub(super) fn collect(
-    application: &Application,
-    screens: &[ScreenSize],
-    scripts: &[Source],
-) -> BTreeMap<String, Notes> {
-    let language = application.settings().language;
-    let has_own_screens = screens.iter().any(|screen| screen.language == language);
-    let screens = screens
-        .iter()
-        .filter(|screen| screen.language == language.filter(|_| has_own_screens))
-        .collect();
-    let mut collector = Collector {
-        application,
-        language,
-        screens,
-        texts: BTreeMap::new(),
-    };
-    collector.templates();
-    collector.labels();
-    collector.contents();
-    scripts.iter().for_each(|script| collector.script(script));
-    // An empty `msgid` is the catalogue's header.
-    collector.texts.remove("");
-    collector.texts
-}
-
-struct Collector<'a> {
+pub(super) struct Collector<'a> {
     application: &'a Application,
     language: Option<Language>,
-    screens: Vec<&'a ScreenSize>,
-    texts: BTreeMap<String, Notes>,
+    screens: Vec<&'a ScreenRoom>,
+    /// The entries that the catalogues have, each with its plural.
+    known: BTreeMap<Key, Option<String>>,
+    texts: BTreeMap<Key, Notes>,
 }
 
-impl Collector<'_> {
+impl<'a> Collector<'a> {
+    pub(super) fn new(application: &'a Application, screens: &'a [ScreenRoom]) -> Self {
+        let language = application.settings().language;
+        let has_own_screens = screens.iter().any(|screen| screen.language == language);
+        let screens = screens
+            .iter()
+            .filter(|screen| screen.language == language.filter(|_| has_own_screens))
+            .collect();
+        Self {
+            application,
+            language,
+            screens,
+            known: BTreeMap::new(),
+            texts: BTreeMap::new(),
+        }
+    }
+
+    pub(super) fn add_catalogue(&mut self, catalogue: Catalogue) {
+        for (key, plural) in catalogue.keys {
+            let known = self.known.entry(key).or_default();
+            *known = known.take().or(plural);
+        }
+    }
+
+    pub(super) fn collect(mut self, scripts: &[Source]) -> BTreeMap<Key, Notes> {
+        self.templates();
+        self.labels();
+        self.contents();
+        scripts.iter().for_each(|script| self.script(script));
+        // An empty `msgid` is the catalogue's header.
+        self.texts.remove(&Key::plain(""));
+        for (key, plural) in self.known {
+            let notes = self.texts.entry(key).or_default();
+            // `msgmerge` makes a translation fuzzy if its entry gains or loses a plural.
+            notes.plural = plural;
+            if notes.uses.is_empty() {
+                let usage = "Kept from a catalogue, since a handler may use it";
+                notes.uses.insert(usage.to_owned());
+            }
+        }
+        self.texts
+    }
+
     fn add(
         &mut self,
         text: &str,
         source: Option<&Source>,
         usage: String,
         rooms: impl IntoIterator<Item = (i64, String)>,
-    ) {
-        let notes = self.texts.entry(text.to_owned()).or_default();
+    ) -> &mut Notes {
+        let notes = self.texts.entry(Key::plain(text)).or_default();
         notes.uses.insert(usage);
         notes.places.extend(
             source.and_then(|source| Some(format!("{}:{}", source.file.as_ref()?, source.line))),
         );
         notes.room = notes.room.take().into_iter().chain(rooms).min();
+        notes
     }
 
-    /// On each screen for which `share` gives what a text takes: that, and what the screen has to spare.
-    fn rooms(&self, share: impl Fn(&ScreenSize) -> Option<usize>) -> Vec<(i64, String)> {
-        let room = |screen: &&ScreenSize| {
-            Some((
-                share(screen)? as i64 + screen.room()?,
-                screen.usage.encoding.to_string(),
-            ))
+    fn is_known(&self, text: &str) -> bool {
+        self.known.contains_key(&Key::plain(text))
+    }
+
+    /// The text of a file, without its last newlines if that is how the catalogues have it.
+    fn as_catalogued<'t>(&self, text: &'t str) -> &'t str {
+        let trimmed = text.trim_end_matches('\n');
+        if self.is_known(trimmed) && !self.is_known(text) {
+            trimmed
+        } else {
+            text
+        }
+    }
+
+    /// The room of a text on each screen that shows it. `share` gives what the text takes there now.
+    fn rooms(&self, share: impl Fn(&ScreenRoom) -> Option<usize>) -> Vec<(i64, String)> {
+        let room = |screen: &&ScreenRoom| {
+            Some((share(screen)? as i64 + screen.spare, screen.unit.clone()))
         };
         self.screens.iter().filter_map(room).collect()
     }
@@ -84,14 +117,14 @@ impl Collector<'_> {
                 continue;
             };
             let name = program.node_name(node);
-            let rooms = self.rooms(|screen| (screen.node == name).then(|| screen.template_share()));
+            let rooms = self.rooms(|screen| (screen.node == name).then_some(screen.template));
             let advice = if template.placeholders().is_empty() {
                 ""
             } else {
                 "; keep each {{…}} as it is, which takes none of the room"
             };
             self.add(
-                &source.text,
+                self.as_catalogued(&source.text),
                 Some(source),
                 format!("The screen `{name}`{advice}"),
                 rooms,
@@ -120,7 +153,7 @@ impl Collector<'_> {
                     .then_some(length)
             });
             self.add(
-                text,
+                self.as_catalogued(text),
                 application.label(label, self.language),
                 format!("The label `{label}`"),
                 rooms,
@@ -141,7 +174,7 @@ impl Collector<'_> {
             if let Some(source) = self.application.content(name, self.language) {
                 let room = (size > 0).then(|| (i64::from(size), "bytes".to_owned()));
                 self.add(
-                    &source.text,
+                    self.as_catalogued(&source.text),
                     Some(source),
                     format!("The content of `{name}`"),
                     room,
@@ -152,20 +185,15 @@ impl Collector<'_> {
 
     /// A string counts if it is handed straight to `translate`, or if a catalogue has it already.
     fn script(&mut self, script: &Source) {
-        let application = self.application;
         for literal in literals::find(&script.text) {
-            let is_known = |language: &Language| {
-                application.translate(&literal.text, Some(*language)) != literal.text
-            };
-            if literal.is_translated || application.languages().iter().any(is_known) {
+            if literal.is_translated || self.is_known(&literal.text) {
                 let mut place = Source::new("").line(literal.line);
                 place.file.clone_from(&script.file);
-                self.add(
-                    &literal.text,
-                    Some(&place),
-                    "A handler's text".to_owned(),
-                    None,
-                );
+                let usage = "A handler's text".to_owned();
+                let notes = self.add(&literal.text, Some(&place), usage, None);
+                if literal.is_translated && literal.has_next_argument {
+                    notes.plural = Some(literal.text);
+                }
             }
         }
     }

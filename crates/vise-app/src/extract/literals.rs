@@ -5,6 +5,8 @@ pub(super) struct Literal {
     pub(super) line: u32,
     /// Whether it is the argument of `translate`.
     pub(super) is_translated: bool,
+    /// Whether another argument follows it, which for `translate` is a count.
+    pub(super) has_next_argument: bool,
 }
 
 /// Strings in long brackets, and those with numeric escapes, are left to `xgettext`.
@@ -31,6 +33,8 @@ pub(super) fn find(script: &str) -> Vec<Literal> {
             text,
             line,
             is_translated,
+            has_next_argument: before.trim_end().ends_with('(')
+                && after.trim_start().starts_with(','),
         }));
         line += newlines(&token[..token.len() - after.len()]);
         rest = after;
