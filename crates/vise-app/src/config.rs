@@ -1,4 +1,4 @@
-//! `vise.toml`.
+//! Reads the settings in `vise.toml`.
 
 use std::collections::BTreeMap;
 

@@ -8,7 +8,7 @@ use crate::text;
 
 pub(crate) const FILE: &str = "pp.csv";
 
-/// Room for several names for every flag.
+/// The most flag names, which leaves room for several for every flag.
 const MAX_NAMES: usize = 4 * Flags::COUNT as usize;
 
 /// Reads a file of `flag,NAME,NUMBER,DESCRIPTION` rows.

@@ -1,4 +1,4 @@
-//! `labels.toml`.
+//! Reads the labels in `labels.toml`.
 
 use toml::de::{DeTable, DeValue};
 use vise_engine::{Language, Problem, Source};

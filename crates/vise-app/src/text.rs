@@ -14,7 +14,7 @@ pub const MAX_FILE_BYTES: u64 = 4 * 1024 * 1024;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum TextError {
-    /// The system refused.
+    /// The operating system could not read the file.
     #[error("the file cannot be read: {0}")]
     Io(#[from] io::Error),
     /// The file is over [`MAX_FILE_BYTES`].
@@ -51,7 +51,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<String, TextError> {
 
 /// Reads to the end, or to [`MAX_FILE_BYTES`] and no further.
 pub fn read_bytes(source: impl Read) -> Result<Vec<u8>, TextError> {
-    // Room for most files, which saves the reads that would probe for their size.
+    // Most files fit in this much, which saves the reads that would probe for their size.
     let mut bytes = Vec::with_capacity(2048);
     source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_FILE_BYTES {

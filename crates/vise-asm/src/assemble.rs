@@ -49,7 +49,7 @@ pub struct Assembly {
 }
 
 impl Assembly {
-    /// The instructions. With errors, these come from the sound lines alone, and must not be run.
+    /// The instructions. With errors, these come from the valid lines alone, and must not be run.
     pub fn instructions(&self) -> &[Instruction] {
         &self.instructions
     }
@@ -88,7 +88,7 @@ impl Assembler {
         let mut statement = None;
         if let Some(word) = tokens.first() {
             let form = Form::named(word.raw);
-            // A bad line still ends a batch or a screen, or sound lines after it would be blamed.
+            // A bad line still ends a batch or a screen, or the valid lines after it would get errors too.
             if let Some(likely) = form.or_else(|| Form::closest(word.raw)) {
                 self.begin(likely);
             }

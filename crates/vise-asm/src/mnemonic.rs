@@ -4,7 +4,7 @@ use vise_bytecode::Opcode;
 
 use crate::{Diagnostic, token::Token, wording::closest};
 
-/// What a line is.
+/// Whether a line is one instruction or a batch line, and which.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mnemonic {
     Catch,
@@ -91,7 +91,7 @@ impl Form {
             .find(|form| form.name.eq_ignore_ascii_case(word))
     }
 
-    /// The form that `word` is, or is most likely a slip for.
+    /// The form that `word` is, or is most likely a misspelling of.
     pub(crate) fn closest(word: &str) -> Option<&'static Self> {
         closest(word, FORMS.iter().map(|form| form.name)).and_then(Self::named)
     }

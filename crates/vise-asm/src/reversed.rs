@@ -1,4 +1,4 @@
-//! Spots operands in the order of early versions, which put the selector first.
+//! Finds operands in the order of early versions, which put the selector first.
 
 use vise_bytecode::{Target, Text};
 
@@ -36,10 +36,10 @@ pub(crate) fn suspect(form: &Form, operands: &[Token<'_>]) -> Option<Diagnostic>
     Some(Diagnostic::warning(span(operands), message).with_help(help))
 }
 
-/// The error for a line that is valid only with its operands in the order `mended`.
-pub(crate) fn error(form: &Form, mended: &[Token<'_>]) -> Diagnostic {
-    Diagnostic::error(span(mended), "the operands are in the wrong order")
-        .with_help(advice(form, mended))
+/// The error for a line that is valid only with its operands in the order `corrected`.
+pub(crate) fn error(form: &Form, corrected: &[Token<'_>]) -> Diagnostic {
+    Diagnostic::error(span(corrected), "the operands are in the wrong order")
+        .with_help(advice(form, corrected))
 }
 
 fn is_target(token: &Token<'_>) -> bool {

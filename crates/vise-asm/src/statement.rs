@@ -12,7 +12,7 @@ use crate::{
     token::Token,
 };
 
-/// What one sound line assembles to.
+/// What one valid line assembles to.
 pub(crate) struct Statement {
     pub(crate) instruction: Instruction,
     /// The second half of a batch line.
@@ -34,7 +34,7 @@ pub(crate) fn parse(
         return None;
     }
     let (word, operands) = tokens.split_first_mut()?;
-    // The older spelling `INCMP * target`.
+    // Early versions wrote `INCMP * target`, and that is still taken.
     if form.mnemonic == Mnemonic::InCmp && operands.first()?.raw == "*" {
         operands.reverse();
     }
@@ -163,7 +163,7 @@ fn miscount(line: &str, form: &Form, tokens: &[Token<'_>]) -> Option<Diagnostic>
     Some(Diagnostic::error(extra.start..end, message).with_help(help))
 }
 
-/// The error for a bad line that starts with a number or a key, and is sound with its last
+/// The error for a bad line that starts with a number or a key, and is valid with its last
 /// operand first.
 fn misorder(form: &Form, operands: &mut [Token<'_>], flags: &FlagNames) -> Option<Diagnostic> {
     if operands.first()?.value.contains(char::is_alphabetic) {

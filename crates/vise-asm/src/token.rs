@@ -16,15 +16,15 @@ use vise_bytecode::is_unprintable;
 
 use crate::{Diagnostic, source::is_space, wording::shown};
 
-/// More than any line needs. The rest of a longer line is not read, since it is wrong already.
+/// The most tokens read of one line, which is more than any needs. The rest of a longer line is not read, since it is wrong already.
 const MAX_TOKENS: usize = 32;
 
 /// A word, or a text in quotes.
 #[derive(Clone)]
 pub(crate) struct Token<'a> {
-    /// As written, with any quotes.
+    /// The token as it is written, with any quotes.
     pub(crate) raw: &'a str,
-    /// What it stands for.
+    /// The token without its quotes, and with its escapes replaced.
     pub(crate) value: Cow<'a, str>,
     /// The byte offset in the line.
     pub(crate) start: usize,

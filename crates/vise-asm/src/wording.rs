@@ -25,7 +25,7 @@ pub(crate) fn shown(word: &str) -> String {
     shown
 }
 
-/// The candidate that `word` is most likely a slip for, in any letter case.
+/// The candidate that `word` is most likely a misspelling of, in any letter case.
 pub(crate) fn closest<'a>(
     word: &str,
     candidates: impl Iterator<Item = &'a str>,

@@ -32,7 +32,7 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Problem> {
     text::decode(&read_bytes(path)?).map_err(|error| error.in_file(&name_of(path)))
 }
 
-/// Far more than the VM takes, and little enough that an endless line cannot fill the memory.
+/// The most bytes of one input. It is far more than the VM takes, and little enough that an endless line cannot fill the memory.
 const MAX_LINE_BYTES: u64 = 64 * 1024;
 
 /// The next line of standard input, without its ending.

@@ -67,7 +67,7 @@ fn utf_16_is_known_without_a_mark_or_any_latin_letter() {
 }
 
 #[test]
-fn a_legacy_code_page_is_refused_with_file_line_and_cure() {
+fn a_legacy_code_page_is_refused_with_file_line_and_fix() {
     for (legacy, text) in &CLEAN[1..] {
         let files = CLEAN.map(|(name, text)| {
             (
