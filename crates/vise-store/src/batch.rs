@@ -4,6 +4,7 @@ use std::time::Duration;
 use crate::checks::check_batch;
 use crate::error::StoreError;
 use crate::limits::MAX_RECORD_BYTES;
+use crate::submission::Submission;
 
 /// The most records in one part of a batch that [`split_batch`] has split.
 pub const MAX_BATCH_PART: usize = 1000;
@@ -62,6 +63,15 @@ pub fn split_batch(records: &Batch) -> Result<Vec<&Batch>, StoreError> {
         rest = later;
     }
     Ok(parts)
+}
+
+/// Checks submissions and splits them, in order, into parts that a server can take in one request:
+/// each has at most [`MAX_BATCH_PART`] submissions, and at most [`MAX_RECORD_BYTES`] of bodies.
+pub fn split_submissions(submissions: &[Submission]) -> Result<Vec<&[Submission]>, StoreError> {
+    submissions.iter().try_for_each(Submission::check)?;
+    let largest = submissions.iter().map(|one| one.body.len()).max();
+    let fitting = MAX_RECORD_BYTES / largest.unwrap_or(0).max(1);
+    Ok(submissions.chunks(fitting.min(MAX_BATCH_PART)).collect())
 }
 
 #[cfg(test)]

@@ -23,3 +23,6 @@ pub const MAX_COUNT_CHANGE: u64 = 1 << 40;
 
 /// How many of the latest batches of counts a store in one process recognises when they are sent again.
 pub const REMEMBERED_BATCHES: usize = 64;
+
+/// For how long a store that servers share recognises a batch of counts when it is sent again.
+pub const BATCH_MEMORY: Duration = Duration::from_secs(60 * 60);

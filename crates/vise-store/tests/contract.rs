@@ -2,11 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use vise_store::{MemoryStore, Revision, Store, StoreError, Stored, contract};
+use vise_store::{
+    MemoryStore, Revision, Store, StoreError, Stored, Submission, SubmissionId, contract,
+};
 
 #[test]
 fn the_memory_store_keeps_the_contract() -> Result<(), contract::Failures> {
-    contract::check(&MemoryStore::new())
+    contract::check(&MemoryStore::new())?;
+    contract::check_results(&MemoryStore::new())
 }
 
 /// Has only the required methods, and ignores revisions if it is careless.
@@ -49,6 +52,18 @@ fn broken_rules(store: &Minimal) -> Vec<&'static str> {
 fn the_provided_methods_lack_only_setting_aside() {
     let expected = ["a record set aside is kept, out of the way"];
     assert_eq!(broken_rules(&Minimal::default()), expected);
+}
+
+#[test]
+fn a_store_without_results_says_so() {
+    let store = Minimal::default();
+    let submission = Submission::new("form", SubmissionId(1), 0, "a", Vec::new());
+    let error = store.add_submission(&submission).unwrap_err();
+    assert_eq!(error.to_string(), "this store does not support submissions");
+    assert!(matches!(
+        store.counts(0..=1),
+        Err(StoreError::Unsupported(_))
+    ));
 }
 
 #[test]

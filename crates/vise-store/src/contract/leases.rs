@@ -1,9 +1,8 @@
 use std::thread;
 use std::time::Duration;
 
-use super::probe::{LONG, Outcome, SHORT, eventually, failure, refused, same, wait};
+use super::probe::{LONG, Leasing, Outcome, Rule, SHORT, eventually, failure, refused, same, wait};
 use super::records::AWKWARD;
-use super::{Leasing, Rule};
 use crate::StoreError::{BadId, Busy, Conflict, Damaged, LeaseLost, RecordTooLarge};
 use crate::{Acquired, BatchOptions, BatchOutcome, LeaseStore, MAX_RECORD_BYTES, Stored};
 

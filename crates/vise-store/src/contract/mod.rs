@@ -8,25 +8,23 @@
 //! ```
 //!
 //! Give it a store made for the purpose: it leaves records behind. It takes a few seconds, as it
-//! waits for leases and records to expire, and it calls the store from several threads.
+//! waits for leases and records to expire, and it uses the store from several threads.
 
+mod counts;
+mod failure;
 mod leases;
 mod probe;
 mod races;
 mod records;
 mod retention;
+mod submissions;
 
-use std::fmt;
-use std::panic::Location;
+pub use failure::{Failure, Failures};
 
-use super::{LeaseStore, Store};
-use probe::{Outcome, Probe};
+use crate::{LeaseStore, Store};
+use probe::{Probe, Rule};
 
-type Rule<S> = (&'static str, fn(&Probe<'_, S>) -> Outcome);
-type Blocking<'a> = Probe<'a, dyn Store>;
-type Leasing<'a> = Probe<'a, dyn LeaseStore>;
-
-/// Checks every rule, of [`Store`] and of [`LeaseStore`].
+/// Checks every rule about sessions, of [`Store`] and of [`LeaseStore`].
 pub fn check(store: &(dyn LeaseStore + 'static)) -> Result<(), Failures> {
     let mut failures = run(store as &dyn Store, records::RULES);
     for rules in [leases::RULES, retention::RULES, races::RULES] {
@@ -35,9 +33,19 @@ pub fn check(store: &(dyn LeaseStore + 'static)) -> Result<(), Failures> {
     Failures::unless_empty(failures)
 }
 
-/// Checks the rules of [`Store`] alone, for a store that has no leases.
+/// Checks the rules of [`Store`] about sessions, for a store that has no leases.
 pub fn check_blocking(store: &(dyn Store + 'static)) -> Result<(), Failures> {
     Failures::unless_empty(run(store, records::RULES))
+}
+
+/// Checks the rules about submissions and screen counts, which a store need not support.
+///
+/// It removes any submissions that the store has from the first seconds of 1970.
+pub fn check_results(store: &(dyn LeaseStore + 'static)) -> Result<(), Failures> {
+    let mut failures = run(store as &dyn Store, submissions::RULES);
+    failures.extend(run(store, submissions::ASYNC_RULES));
+    failures.extend(run(store as &dyn Store, counts::RULES));
+    Failures::unless_empty(failures)
 }
 
 /// Checks how a store treats an entry whose own wrapping is damaged.
@@ -59,39 +67,4 @@ fn run<S: ?Sized>(store: &S, rules: &[Rule<S>]) -> Vec<Failure> {
         Some(Failure { rule, ..failure })
     };
     rules.iter().filter_map(broken).collect()
-}
-
-/// A rule that a store broke.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{rule}: {problem} (at {location})")]
-#[non_exhaustive]
-pub struct Failure {
-    /// The rule, as a sentence.
-    pub rule: &'static str,
-    /// What the store did.
-    pub problem: String,
-    /// The step of the suite that noticed.
-    pub location: &'static Location<'static>,
-}
-
-/// Every rule that a store broke.
-#[derive(Clone, thiserror::Error)]
-#[error("{self:?}")]
-pub struct Failures(pub Vec<Failure>);
-
-impl Failures {
-    fn unless_empty(failures: Vec<Failure>) -> Result<(), Self> {
-        if failures.is_empty() {
-            return Ok(());
-        }
-        Err(Self(failures))
-    }
-}
-
-/// A line for each failure, since this is what a failed test prints.
-impl fmt::Debug for Failures {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("the store broke its contract:")?;
-        self.0.iter().try_for_each(|one| write!(f, "\n- {one}"))
-    }
 }

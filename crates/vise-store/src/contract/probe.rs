@@ -7,17 +7,20 @@ use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
-use super::Failure;
+use super::failure::Failure;
 use crate::{Acquired, Lease, LeaseStore, Revision, Store, StoreError, StoreFuture};
 
 /// A lease or retention time that does not run out during a test.
 pub(super) const LONG: Duration = Duration::from_secs(3600);
-/// One that a test waits out.
+/// A lease or retention time that a test waits out.
 pub(super) const SHORT: Duration = Duration::from_millis(20);
 /// How long a test waits for something that should come soon.
 const PATIENCE: Duration = Duration::from_secs(30);
 
 pub(super) type Outcome<T = ()> = Result<T, Failure>;
+pub(super) type Rule<S> = (&'static str, fn(&Probe<'_, S>) -> Outcome);
+pub(super) type Blocking<'a> = Probe<'a, dyn Store>;
+pub(super) type Leasing<'a> = Probe<'a, dyn LeaseStore>;
 pub(super) type Listing = Vec<(String, Vec<u8>)>;
 
 /// A store under test, and session ids that no other rule or run uses.

@@ -1,8 +1,7 @@
 use std::task::{Context, Poll, Waker};
 use std::thread;
 
-use super::probe::{LONG, Outcome, eventually, failure, same, wait};
-use super::{Leasing, Rule};
+use super::probe::{LONG, Leasing, Outcome, Rule, eventually, failure, same, wait};
 use crate::{Acquired, LeaseStore, StoreError, StoreFuture};
 
 pub(super) const RULES: &[Rule<dyn LeaseStore>] = &[

@@ -1,7 +1,6 @@
 use std::ops::ControlFlow;
 
-use super::probe::{Listing, Outcome, refused, same};
-use super::{Blocking, Rule};
+use super::probe::{Blocking, Listing, Outcome, Rule, refused, same};
 use crate::BatchOutcome::{Kept, Written};
 use crate::StoreError::{BadId, Conflict, RecordTooLarge};
 use crate::{BatchOptions, MAX_BATCH_PART, MAX_RECORD_BYTES, MAX_SESSION_ID_BYTES, Store, Stored};

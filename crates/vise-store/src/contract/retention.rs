@@ -1,7 +1,6 @@
 use std::time::{Duration, Instant};
 
-use super::probe::{LONG, Outcome, SHORT, eventually, failure, refused, same, wait};
-use super::{Leasing, Rule};
+use super::probe::{LONG, Leasing, Outcome, Rule, SHORT, eventually, failure, refused, same, wait};
 use crate::{BatchOptions, LeaseStore, Revision, StoreError};
 
 pub(super) const RULES: &[Rule<dyn LeaseStore>] = &[
