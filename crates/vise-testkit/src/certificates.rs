@@ -14,11 +14,14 @@ distinguished_name = name
 [name]
 [ca]
 basicConstraints = critical, CA:TRUE
+[client]
+extendedKeyUsage = clientAuth
 [server]
 subjectAltName = IP:127.0.0.1
 ";
 
-/// Writes a new authority into `folder`, and its certificate for 127.0.0.1 but not `localhost`.
+/// Writes a new authority into `folder`, its certificate for 127.0.0.1 but not `localhost`, and
+/// one for a client.
 pub(crate) fn create(folder: &Path) -> io::Result<()> {
     let openssl = find("openssl", "openssl")?;
     fs::write(folder.join("openssl.cnf"), CONFIG)?;
@@ -29,6 +32,11 @@ pub(crate) fn create(folder: &Path) -> io::Result<()> {
         format!(
             "x509 -req -in server.csr -CA {CA} -CAkey ca.key -set_serial 2 \
              -extfile openssl.cnf -extensions server -out {CERTIFICATE}"
+        ),
+        format!("{request} -subj /CN=test-client -keyout client.key -out client.csr"),
+        format!(
+            "x509 -req -in client.csr -CA {CA} -CAkey ca.key -set_serial 3 \
+             -extfile openssl.cnf -extensions client -out client.crt"
         ),
     ];
     for step in steps {

@@ -2,6 +2,7 @@
 
 mod certificates;
 mod cluster;
+mod pgbouncer;
 mod port;
 mod postgres;
 mod process;
@@ -9,6 +10,7 @@ mod proxy;
 mod redis;
 
 pub use cluster::RedisCluster;
+pub use pgbouncer::PgBouncer;
 pub use postgres::Postgres;
 pub use proxy::Proxy;
 pub use redis::Redis;

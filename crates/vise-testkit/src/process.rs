@@ -28,7 +28,11 @@ impl Process {
         command.stdin(Stdio::null()).stdout(output.try_clone()?);
         let mut server = command.stderr(output).spawn()?;
         // It ignores the Ctrl-C that ends the test, so that it lives to do its work.
-        let script = format!("trap '' INT; read _; kill -{stop_signal} {}", server.id());
+        // A frozen server acts on the signal only once it and its children run again.
+        let pid = server.id();
+        let script = format!(
+            "trap '' INT; read _; kill -CONT $(ps -o pid= --ppid {pid}) {pid}; kill -{stop_signal} {pid}"
+        );
         let watchdog = Command::new("sh")
             .args(["-c", &script])
             .stdin(Stdio::piped())
@@ -48,6 +52,17 @@ impl Process {
             return Err(io::Error::other(format!("{error}; its log:\n{log}")));
         }
         Ok(process)
+    }
+
+    /// Stops the server and its children from running, or lets them run again.
+    pub(crate) fn set_frozen(&self, frozen: bool) -> io::Result<()> {
+        let (pid, signal) = (self.server.id(), if frozen { "STOP" } else { "CONT" });
+        find("ps", "procps")?;
+        // A child may exit between being listed and being signalled.
+        let script = format!(
+            "kill -{signal} {pid} && {{ kill -{signal} $(ps -o pid= --ppid {pid}) || true; }}"
+        );
+        run(Command::new("sh").args(["-c", &script])).map(drop)
     }
 }
 
@@ -74,6 +89,11 @@ pub(crate) fn wait_until(what: &str, mut done: impl FnMut() -> io::Result<bool>)
     Ok(())
 }
 
+/// The running process, or an error if the server is stopped.
+pub(crate) fn running(process: Option<&Process>) -> io::Result<&Process> {
+    process.ok_or_else(|| io::Error::other("the server is stopped"))
+}
+
 /// Runs a command to its end, and returns what it printed.
 pub(crate) fn run(command: &mut Command) -> io::Result<String> {
     let output = command.stdin(Stdio::null()).output()?;
@@ -86,13 +106,14 @@ pub(crate) fn run(command: &mut Command) -> io::Result<String> {
     Ok(printed.trim_end().to_owned())
 }
 
-/// Finds a program on the PATH or among Debian's PostgreSQL programs, the newest first.
+/// Finds a program on the PATH or among Debian's servers, the newest PostgreSQL first.
 pub(crate) fn find(program: &str, package: &str) -> io::Result<PathBuf> {
     let versions = fs::read_dir("/usr/lib/postgresql").into_iter().flatten();
     let mut postgres: Vec<_> = versions.flatten().map(|v| v.path().join("bin")).collect();
     postgres.sort();
     env::split_paths(&env::var_os("PATH").unwrap_or_default())
         .chain(postgres.into_iter().rev())
+        .chain(["/usr/sbin".into()])
         .map(|folder| folder.join(program))
         .find(|path| path.is_file())
         .ok_or_else(|| {

@@ -1,5 +1,5 @@
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use tempfile::TempDir;
@@ -7,11 +7,12 @@ use tempfile::TempDir;
 use crate::PASSWORD;
 use crate::certificates::{self, CA, CERTIFICATE, KEY};
 use crate::port::Port;
-use crate::process::{Process, find, run};
+use crate::process::{Process, find, run, running, wait_until};
 
 /// A `redis-server` whose data outlasts a stop.
 #[derive(Debug)]
 pub struct Redis {
+    program: PathBuf,
     process: Option<Process>,
     port: Port,
     folder: TempDir,
@@ -22,15 +23,20 @@ pub struct Redis {
 impl Redis {
     /// Starts a server with no password and no TLS.
     pub fn new() -> io::Result<Self> {
-        Self::launch(false, "")
+        Self::launch(current_version()?, false, "")
     }
 
     /// Starts a server that demands TLS and [`PASSWORD`].
     pub fn secured() -> io::Result<Self> {
-        Self::launch(true, "")
+        Self::launch(current_version()?, true, "")
     }
 
-    pub(crate) fn launch(secured: bool, more_options: &str) -> io::Result<Self> {
+    /// Starts Redis 6.2, the oldest that vise supports, with no password and no TLS.
+    pub fn version_6() -> io::Result<Self> {
+        Self::launch(version_6()?, false, "")
+    }
+
+    pub(crate) fn launch(program: PathBuf, secured: bool, more_options: &str) -> io::Result<Self> {
         let (port, folder) = (Port::reserve()?, tempfile::tempdir()?);
         let number = port.number;
         let listen = if secured {
@@ -43,9 +49,11 @@ impl Redis {
             format!("--port {number}")
         };
         let options = format!(
-            "--bind 127.0.0.1 {listen} --unixsocket redis.sock --appendonly yes --appendfsync no {more_options}"
+            "--bind 127.0.0.1 {listen} --unixsocket redis.sock --appendonly yes --appendfsync no \
+             --repl-diskless-sync-delay 0 {more_options}"
         );
         let mut redis = Self {
+            program,
             process: None,
             port,
             folder,
@@ -83,7 +91,7 @@ impl Redis {
     /// Starts the server, if it is stopped, on the same port and data.
     pub fn start(&mut self) -> io::Result<()> {
         if self.process.is_none() {
-            let mut command = Command::new(find("redis-server", "redis-server")?);
+            let mut command = Command::new(&self.program);
             find("redis-cli", "redis-tools")?;
             command.args(self.options.split_whitespace());
             command.args(["--save", ""]).current_dir(&self.folder);
@@ -92,6 +100,25 @@ impl Redis {
             self.process = Some(Process::start(&mut command, &log, "KILL", is_ready)?);
         }
         Ok(())
+    }
+
+    /// Stops the server from running while its port stays open, or lets it run again.
+    pub fn set_frozen(&self, frozen: bool) -> io::Result<()> {
+        running(self.process.as_ref())?.set_frozen(frozen)
+    }
+
+    /// Makes the server a replica of `primary`, and waits until it has that server's data.
+    pub fn follow(&self, primary: &Self) -> io::Result<()> {
+        self.cli(&["replicaof", "127.0.0.1", &primary.port().to_string()])?;
+        self.wait_for_primary()
+    }
+
+    pub(crate) fn wait_for_primary(&self) -> io::Result<()> {
+        wait_until("a replica to copy its primary", || {
+            Ok(self
+                .cli(&["info", "replication"])?
+                .contains("master_link_status:up"))
+        })
     }
 
     /// Runs `redis-cli` against the server, and returns what it printed.
@@ -104,4 +131,19 @@ impl Redis {
         command.current_dir(&self.folder);
         run(command.args(["-s", "redis.sock"]).args(arguments))
     }
+}
+
+pub(crate) fn current_version() -> io::Result<PathBuf> {
+    find("redis-server", "redis-server")
+}
+
+/// `scripts/need` installs it in the workspace's `target/tools/bin`.
+pub(crate) fn version_6() -> io::Result<PathBuf> {
+    let installed =
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("../../target/tools/bin/redis-server-6");
+    if installed.is_file() {
+        return Ok(installed);
+    }
+    let hint = "these tests need Redis 6.2; install it with `scripts/need redis-server-6`";
+    find("redis-server-6", "").map_err(|missing| io::Error::new(missing.kind(), hint))
 }
