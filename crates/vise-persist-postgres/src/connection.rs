@@ -1,133 +1,142 @@
-use std::error::Error;
-use std::sync::{Arc, OnceLock};
+use std::collections::HashMap;
 use std::time::Duration;
 
-use tokio::task::JoinHandle;
-use tokio_postgres::types::ToSql;
-use tokio_postgres::{Client, Row, Statement};
+use tokio::time::{sleep, timeout};
+use tokio_postgres::types::{ToSql, Type};
+use tokio_postgres::{Row, Statement};
 
+use crate::failure::Failure;
+use crate::hosts::Link;
+use crate::request::Request;
 use crate::settings::Settings;
-use crate::sql::{self, LAYOUT, Sql};
+use crate::sql::Sql;
+use crate::tables;
 
-/// One connection, on which any number of statements are pipelined.
+/// How long a cancelled statement may take to end before its connection counts as silent.
+const CANCEL_GRACE: Duration = Duration::from_secs(2);
+/// A cancellation that arrives before its statement does nothing, so it is sent again this often.
+const CANCEL_PAUSE: Duration = Duration::from_millis(500);
+/// How long a backend is given to exit before another may take its place.
+const EXIT_PAUSE: Duration = Duration::from_millis(100);
+
+/// Names a backend in `pg_stat_activity`. A pid alone could be another's by now.
+const BACKEND: &str = "pid || ' ' || extract(epoch FROM backend_start)";
+
+/// One of the store's connections. It runs one statement at a time.
 pub(crate) struct Connection {
-    client: Client,
-    table: String,
-    prepared: [OnceLock<Statement>; Sql::COUNT],
-    driver: JoinHandle<()>,
-}
-
-/// A statement and its parameters.
-pub(crate) struct Request {
-    sql: Sql,
-    parameters: Vec<Box<dyn ToSql + Send + Sync>>,
-}
-
-pub(crate) trait Parameter: ToSql + Send + Sync + 'static {}
-
-impl<T: ToSql + Send + Sync + 'static> Parameter for T {}
-
-impl Request {
-    pub(crate) fn new(sql: Sql) -> Self {
-        let parameters = Vec::new();
-        Self { sql, parameters }
-    }
-
-    pub(crate) fn with(mut self, parameter: impl Parameter) -> Self {
-        self.parameters.push(Box::new(parameter));
-        self
-    }
-}
-
-/// Why an operation failed.
-#[derive(Clone, Debug, thiserror::Error)]
-pub(crate) enum Failure {
-    #[error("{0}")]
-    Driver(Arc<str>),
-    #[error("no answer within {0:?}")]
-    Timeout(Duration),
-    #[error(
-        "the table `{table}` is marked {found:?}, not {LAYOUT:?}; use a newer vise, or name another with `table=`"
-    )]
-    Layout { table: String, found: String },
-}
-
-impl From<tokio_postgres::Error> for Failure {
-    fn from(error: tokio_postgres::Error) -> Self {
-        // A server's error leaves out its DETAIL, which can quote a whole row.
-        let message = match (error.as_db_error(), error.source()) {
-            (Some(server), _) => format!("{} ({})", server.message(), server.code().code()),
-            (None, Some(cause)) => format!("{error}: {cause}"),
-            (None, None) => error.to_string(),
-        };
-        Self::Driver(message.into())
-    }
+    link: Link,
+    /// Whether one backend serves this connection throughout, which a pooler does not promise.
+    is_direct: bool,
+    /// That backend's name, if it is known.
+    pub(crate) backend: Option<String>,
+    prepared: HashMap<Sql, Statement>,
 }
 
 impl Connection {
-    pub(crate) async fn open(settings: &Settings) -> Result<Self, Failure> {
-        let (client, socket) = settings.config.connect(settings.tls.clone()).await?;
-        let connection = Self {
-            client,
-            table: settings.table.clone(),
-            prepared: Default::default(),
-            // Its error reaches each statement that was under way.
-            driver: tokio::spawn(async { drop(socket.await) }),
-        };
-        // The statements rely on this isolation level, and none should outlive its caller.
-        let session = format!(
-            "SET default_transaction_isolation = 'read committed'; SET statement_timeout = {}",
-            settings.timeout.as_millis()
+    pub(crate) async fn set_up(link: Link, settings: &Settings) -> Result<Self, Failure> {
+        // A pooler logs in for itself and passes the application's name on with SET, so the
+        // backend does not have it from the client's first message.
+        let query = format!(
+            "SELECT (SELECT {BACKEND} FROM pg_stat_activity WHERE pid = pg_backend_pid())
+            FROM pg_settings WHERE name = 'application_name' AND source = 'client' AND setting = $1"
         );
-        connection.client.batch_execute(&session).await?;
-        connection.ensure_tables().await?;
-        Ok(connection)
-    }
-
-    /// Looks before it creates, so that a role with no right to create tables can use them.
-    async fn ensure_tables(&self) -> Result<(), Failure> {
-        let table = &self.table;
-        let found = self
+        let application = settings.config.get_application_name();
+        let direct = link
             .client
-            .query_typed(&sql::find_table(table), &[])
-            .await?;
-        let Some(row) = found.first() else {
-            return Ok(self
-                .client
-                .batch_execute(&sql::create_tables(table))
-                .await?);
-        };
-        match row.try_get::<_, Option<String>>(0)? {
-            // A dump can be restored without its comments.
-            Some(found) if found != LAYOUT => {
-                let table = table.clone();
-                Err(Failure::Layout { table, found })
-            }
-            _ => Ok(()),
+            .query_typed_opt(&query, &[(&application, Type::TEXT)])
+            .await;
+        // A role that may not read these views is served as if through a pooler.
+        let direct = direct.ok().flatten().filter(|_| !settings.has_pooler);
+        if direct.is_some() {
+            let session = format!(
+                "SET default_transaction_isolation = 'read committed'; SET statement_timeout = {}",
+                settings.timeout.as_millis()
+            );
+            link.client.batch_execute(&session).await?;
         }
+        tables::ensure(&link.client, &settings.table).await?;
+        Ok(Self {
+            link,
+            is_direct: direct.is_some(),
+            backend: direct.and_then(|row| row.try_get(0).ok()),
+            prepared: HashMap::new(),
+        })
     }
 
     pub(crate) fn is_closed(&self) -> bool {
-        self.client.is_closed()
+        self.link.client.is_closed()
     }
 
-    pub(crate) async fn query(&self, request: &Request) -> Result<Vec<Row>, Failure> {
-        let prepared = &self.prepared[request.sql as usize];
-        let statement = match prepared.get() {
-            Some(statement) => statement,
+    pub(crate) async fn query(
+        &mut self,
+        request: &Request,
+        table: &str,
+    ) -> Result<Vec<Row>, Failure> {
+        let client = &self.link.client;
+        let values = request
+            .parameters
+            .iter()
+            .map(|(value, _)| &**value as &(dyn ToSql + Sync));
+        let types = request.parameters.iter().map(|(_, kind)| kind.clone());
+        if !self.is_direct {
+            let parameters: Vec<_> = values.zip(types).collect();
+            return Ok(client
+                .query_typed(&request.sql.text(table), &parameters)
+                .await?);
+        }
+        let statement = match self.prepared.get(&request.sql) {
+            Some(statement) => statement.clone(),
             None => {
-                let statement = self.client.prepare(&request.sql.text(&self.table)).await?;
-                prepared.get_or_init(|| statement)
+                let types: Vec<_> = types.collect();
+                let statement = client
+                    .prepare_typed(&request.sql.text(table), &types)
+                    .await?;
+                self.prepared.insert(request.sql, statement.clone());
+                statement
             }
         };
-        let parameters: Vec<_> = request.parameters.iter().map(|p| &**p as _).collect();
-        Ok(self.client.query(statement, &parameters).await?)
+        Ok(client
+            .query(&statement, &values.collect::<Vec<_>>())
+            .await?)
     }
-}
 
-impl Drop for Connection {
-    fn drop(&mut self) {
-        // Left alone, it would wait for ever on a server that has gone silent.
-        self.driver.abort();
+    /// Tells these backends to exit, and gives the names of those that were still there.
+    pub(crate) async fn terminate(&self, backends: &[String]) -> Result<Vec<String>, Failure> {
+        let query = format!(
+            "SELECT {BACKEND}, pg_terminate_backend(pid) FROM pg_stat_activity WHERE {BACKEND} = ANY ($1)"
+        );
+        let rows = self
+            .link
+            .client
+            .query_typed(&query, &[(&backends, Type::TEXT_ARRAY)])
+            .await?;
+        rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
+    }
+
+    /// Cancels the statement under way, and waits a little for it to end.
+    ///
+    /// Neither `statement_timeout` nor closing the socket ends a commit that waits for a standby.
+    pub(crate) async fn cancel(&self, settings: &Settings) {
+        let client = &self.link.client;
+        let keep_cancelling = async {
+            loop {
+                let _ = client
+                    .cancel_token()
+                    .cancel_query(settings.tls.clone())
+                    .await;
+                sleep(CANCEL_PAUSE).await;
+            }
+        };
+        // The server answers in order, so this returns once the statement has ended.
+        let ended = client.check_connection();
+        let either = futures_util::future::select(Box::pin(ended), Box::pin(keep_cancelling));
+        let _ = timeout(CANCEL_GRACE, either).await;
+    }
+
+    /// Closes the connection, and gives its backend time to exit.
+    pub(crate) async fn close(self) {
+        drop(self.prepared);
+        self.link.close(EXIT_PAUSE).await;
+        sleep(EXIT_PAUSE).await;
     }
 }

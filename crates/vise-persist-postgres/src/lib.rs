@@ -1,25 +1,37 @@
 #![doc = include_str!("../README.md")]
 
 mod connection;
+mod failure;
+mod files;
+mod hosts;
+mod io_thread;
+mod options;
 mod pool;
+mod reader;
+mod request;
+mod results;
 mod settings;
 mod sql;
+mod tables;
 mod tls;
 
 use std::fmt;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, RangeInclusive};
 use std::time::Duration;
 
 use pollster::block_on;
 use tokio_postgres::Row;
 use tokio_postgres::types::FromSql;
 use vise_store::{
-    Acquired, BatchOptions, BatchOutcome, Lease, LeaseStore, Revision, Store, StoreError,
-    StoreFuture, Stored, check_id, check_record, clamp_millis, split_batch,
+    Acquired, BatchOptions, BatchOutcome, CountBatch, Form, Lease, LeaseStore, Revision,
+    ScreenCounts, Store, StoreError, StoreFuture, Stored, Submission, check_id, check_record,
+    clamp_millis, split_batch,
 };
 
-use connection::Request;
+pub use reader::Reader;
+
 use pool::Pool;
+use request::{Parameter, Request};
 use settings::Settings;
 use sql::Sql;
 
@@ -40,30 +52,26 @@ impl PostgresStore {
     /// | `pool_size=N` | The most connections; 8 by default. |
     /// | `timeout_ms=N` | The limit on each operation; 3000 by default. |
     ///
-    /// Other options go to tokio-postgres. `PGHOST`, `PGPORT`, `PGDATABASE`, `PGUSER`,
-    /// `PGPASSWORD`, `PGSSLMODE` and `PGSSLROOTCERT` give what the URL leaves out.
+    /// The other options are libpq's. As for `psql`, what the URL leaves out comes from a service
+    /// file, from `PGHOST`, `PGPASSWORD` and their like, and from `~/.pgpass`.
     pub fn connect(url: &str) -> Result<Self, StoreError> {
-        let settings = Settings::parse(url, &|name| std::env::var(name).ok())?;
-        Pool::connect(settings).map(|pool| Self { pool })
-    }
-
-    fn column<'a, T: FromSql<'a>>(&self, row: &'a Row, name: &str) -> Result<T, StoreError> {
-        row.try_get(name).map_err(|error| self.pool.failure(error))
+        Pool::connect(Settings::from_url(url)?).map(|pool| Self { pool })
     }
 
     /// Whether there is a row, and the named column is true in it.
     fn is(&self, name: &str, rows: &[Row]) -> Result<bool, StoreError> {
-        rows.first().map_or(Ok(false), |row| self.column(row, name))
+        rows.first()
+            .map_or(Ok(false), |row| self.pool.column(row, name))
     }
 
     fn stored(&self, row: &Row) -> Result<Option<Stored>, StoreError> {
-        let revision = Revision(self.column::<i64>(row, "revision")?.cast_unsigned());
-        let record: Option<Vec<u8>> = self.column(row, "record")?;
+        let revision = Revision(self.pool.column::<i64>(row, "revision")?.cast_unsigned());
+        let record: Option<Vec<u8>> = self.pool.column(row, "record")?;
         Ok(record.map(|record| Stored::new(revision, record)))
     }
 
     fn remove(&self, sql: Sql, id: &str) -> Result<bool, StoreError> {
-        let rows = block_on(self.pool.query(about(sql, id)?))?;
+        let rows = block_on(self.pool.query(on_session(sql, id)?))?;
         if self.is("leased", &rows)? {
             return Err(StoreError::Busy);
         }
@@ -78,18 +86,18 @@ impl PostgresStore {
         visit: &mut dyn FnMut(&str, &[u8]) -> ControlFlow<()>,
     ) -> Result<(), StoreError>
     where
-        P: connection::Parameter + for<'a> FromSql<'a>,
+        P: Parameter + for<'a> FromSql<'a>,
     {
         loop {
             let rows = block_on(self.pool.query(Request::new(sql).with(position)))?;
             for row in &rows {
-                let id = String::from_utf8_lossy(self.column(row, "id")?);
-                if visit(&id, self.column(row, "record")?).is_break() {
+                let id = String::from_utf8_lossy(self.pool.column(row, "id")?);
+                if visit(&id, self.pool.column(row, "record")?).is_break() {
                     return Ok(());
                 }
             }
             match rows.last() {
-                Some(last) => position = self.column(last, "position")?,
+                Some(last) => position = self.pool.column(last, "position")?,
                 None => return Ok(()),
             }
         }
@@ -104,7 +112,7 @@ impl fmt::Debug for PostgresStore {
 
 impl Store for PostgresStore {
     fn load(&self, id: &str) -> Result<Option<Stored>, StoreError> {
-        let rows = block_on(self.pool.query(about(Sql::Load, id)?))?;
+        let rows = block_on(self.pool.query(on_session(Sql::Load, id)?))?;
         rows.first().map_or(Ok(None), |row| self.stored(row))
     }
 
@@ -166,9 +174,9 @@ impl Store for PostgresStore {
                 .with(options.retention.map(millis))
                 .with(options.overwrite);
             for row in block_on(self.pool.query(request))? {
-                outcomes.push(if self.column(&row, "written")? {
+                outcomes.push(if self.pool.column(&row, "written")? {
                     BatchOutcome::Written
-                } else if self.column(&row, "kept")? {
+                } else if self.pool.column(&row, "kept")? {
                     BatchOutcome::Kept
                 } else {
                     BatchOutcome::Busy
@@ -177,13 +185,52 @@ impl Store for PostgresStore {
         }
         Ok(outcomes)
     }
+
+    fn add_submissions(&self, submissions: &[Submission]) -> Result<u64, StoreError> {
+        block_on(results::add(&self.pool, submissions))
+    }
+
+    fn forms(&self) -> Result<Vec<Form>, StoreError> {
+        results::forms(&self.pool)
+    }
+
+    fn scan_submissions(
+        &self,
+        form: &str,
+        since_ms: u64,
+        visit: &mut dyn FnMut(&Submission) -> ControlFlow<()>,
+    ) -> Result<(), StoreError> {
+        results::walk(&self.pool, Sql::SubmissionsAfter, form, since_ms, |one| {
+            visit(&one)
+        })
+    }
+
+    fn latest_submissions(&self, form: &str, limit: usize) -> Result<Vec<Submission>, StoreError> {
+        results::latest(&self.pool, form, limit)
+    }
+
+    fn erase_submissions(&self, subscriber: &str) -> Result<u64, StoreError> {
+        results::erase(&self.pool, subscriber)
+    }
+
+    fn expire_submissions(&self, before_ms: u64) -> Result<u64, StoreError> {
+        results::expire(&self.pool, before_ms)
+    }
+
+    fn add_counts(&self, batch: &CountBatch) -> Result<(), StoreError> {
+        results::add_counts(&self.pool, batch)
+    }
+
+    fn counts(&self, days: RangeInclusive<u32>) -> Result<Vec<ScreenCounts>, StoreError> {
+        results::counts(&self.pool, &days)
+    }
 }
 
 impl LeaseStore for PostgresStore {
     fn acquire<'a>(&'a self, id: &'a str, ttl: Duration) -> StoreFuture<'a, Acquired> {
         Box::pin(async move {
             let token = Lease::random_token();
-            let request = about(Sql::Acquire, id)?.with(token.cast_signed());
+            let request = on_session(Sql::Acquire, id)?.with(token.cast_signed());
             match self.pool.query(request.with(millis(ttl))).await?.first() {
                 Some(row) => Ok(Acquired::granted(id, token, self.stored(row)?)),
                 None => Ok(Acquired::Busy),
@@ -214,30 +261,32 @@ impl LeaseStore for PostgresStore {
 
     fn release<'a>(&'a self, lease: &'a Lease) -> StoreFuture<'a, ()> {
         Box::pin(async move {
-            let request = about(Sql::Release, lease.id())?.with(lease.token().cast_signed());
+            let request = on_session(Sql::Release, lease.id())?.with(lease.token().cast_signed());
             self.pool.query(request).await.map(drop)
         })
     }
 
     fn ping(&self) -> StoreFuture<'_, ()> {
+        Box::pin(async { self.pool.query(Request::new(Sql::Probe)).await.map(drop) })
+    }
+
+    fn submit<'a>(&'a self, submission: &'a Submission) -> StoreFuture<'a, bool> {
         Box::pin(async {
-            let rows = self.pool.query(Request::new(Sql::Ping)).await?;
-            if self.is("read_only", &rows)? {
-                return Err(self.pool.failure("it is read-only"));
-            }
-            Ok(())
+            Ok(results::add(&self.pool, std::slice::from_ref(submission)).await? == 1)
         })
     }
 }
 
-fn about(sql: Sql, id: &str) -> Result<Request, StoreError> {
+fn on_session(sql: Sql, id: &str) -> Result<Request, StoreError> {
     check_id(id)?;
     Ok(Request::new(sql).with(id.as_bytes().to_vec()))
 }
 
 fn writing(sql: Sql, id: &str, revision: Revision, record: Vec<u8>) -> Result<Request, StoreError> {
     check_record(&record)?;
-    Ok(about(sql, id)?.with(revision.0.cast_signed()).with(record))
+    Ok(on_session(sql, id)?
+        .with(revision.0.cast_signed())
+        .with(record))
 }
 
 fn millis(duration: Duration) -> i64 {

@@ -1,11 +1,9 @@
-/// The comment on the table, which names its layout.
-pub(crate) const LAYOUT: &str = "vise sessions, layout 1";
-/// How many expired rows one statement removes.
+/// How many rows one statement removes.
 pub(crate) const SWEEP_STEP: usize = 500;
 /// How many rows one page of a scan holds.
-const PAGE: usize = 256;
-/// The advisory lock under which tables are created: "vise" in ASCII.
-const CREATION_LOCK: u32 = 0x7669_7365;
+pub(crate) const PAGE: usize = 256;
+/// How many submissions one statement counts.
+pub(crate) const COUNT_STEP: u64 = 100_000;
 
 const LIVE: &str = "(s.expires_at IS NULL OR s.expires_at > now())";
 const LEASED: &str = "coalesce(s.lease_until > now(), false)";
@@ -15,8 +13,8 @@ const MILLISECONDS: &str = "bigint * interval '1 millisecond'";
 
 /// Every operation is one statement, so it is atomic and costs one round trip.
 ///
-/// `$1` is the id; in a write, `$2` is the new revision and `$3` the record.
-#[derive(Clone, Copy)]
+/// For a session, `$1` is the id; in a write, `$2` is the new revision and `$3` the record.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Sql {
     Load,
     Create,
@@ -30,12 +28,19 @@ pub(crate) enum Sql {
     Commit,
     Release,
     Sweep,
-    Ping,
+    Probe,
+    AddSubmissions,
+    CountSubmissions,
+    NextForm,
+    SubmissionsAfter,
+    SubmissionsBefore,
+    EraseSubmissions,
+    ExpireSubmissions,
+    AddCounts,
+    Counts,
 }
 
 impl Sql {
-    pub(crate) const COUNT: usize = Self::Ping as usize + 1;
-
     pub(crate) fn text(self, name: &str) -> String {
         let table = format!("\"{name}\" AS s");
         let saved = |write: String| {
@@ -53,6 +58,21 @@ impl Sql {
                 RETURNING id, record, live
             )"
         );
+        let submissions = format!("\"{name}_submissions\"");
+        let submissions_page = |beyond: &str, order: &str| {
+            format!(
+                "SELECT id, time_ms, subscriber, body FROM {submissions}
+                WHERE form = $1 AND (time_ms, id) {beyond} ($2, $3)
+                ORDER BY time_ms {order}, id {order} LIMIT {PAGE}"
+            )
+        };
+        let remove_submissions = |which: &str, if_locked: &str| {
+            format!(
+                "DELETE FROM {submissions} WHERE ctid = ANY (ARRAY (
+                    SELECT ctid FROM {submissions} WHERE {which} LIMIT {SWEEP_STEP} FOR UPDATE {if_locked}
+                )) RETURNING 1"
+            )
+        };
         match self {
             Self::Load => format!("SELECT revision, record FROM {table} WHERE id = $1 AND {LIVE}"),
             Self::Create => saved(format!(
@@ -128,38 +148,53 @@ impl Sql {
                     ORDER BY expires_at LIMIT {SWEEP_STEP} FOR UPDATE SKIP LOCKED
                 )) RETURNING 1"
             ),
-            Self::Ping => "SELECT current_setting('transaction_read_only')::bool AS read_only".into(),
+            // It commits as a turn does, and leaves no row. No session's id starts with the byte 255.
+            Self::Probe => format!(
+                "DO $$ DECLARE probe bytea := decode('ff', 'hex') || int4send(pg_backend_pid());
+                BEGIN
+                    INSERT INTO {table} (id, revision, record) VALUES (probe, 0, '');
+                    UPDATE {table} SET revision = 1 WHERE id = probe;
+                    DELETE FROM {table} WHERE id = probe;
+                END $$"
+            ),
+            // Of two with one id, the first given is kept.
+            Self::AddSubmissions => format!(
+                "INSERT INTO {submissions} (form, id, time_ms, subscriber, body)
+                SELECT form, id, time_ms, subscriber, body FROM unnest($1, $2, $3, $4, $5)
+                    WITH ORDINALITY AS given (form, id, time_ms, subscriber, body, n)
+                ORDER BY form, id COLLATE \"C\", n ON CONFLICT DO NOTHING RETURNING 1"
+            ),
+            Self::CountSubmissions => format!(
+                "SELECT form, count(*), max(id) AS last_id FROM (
+                    SELECT form, id FROM {submissions} WHERE (form, id) > ($1, $2)
+                    ORDER BY form, id LIMIT {COUNT_STEP}
+                ) AS step GROUP BY form ORDER BY form"
+            ),
+            Self::NextForm => format!("SELECT form FROM {submissions} WHERE form > $1 ORDER BY form LIMIT 1"),
+            Self::SubmissionsAfter => submissions_page(">", "ASC"),
+            Self::SubmissionsBefore => submissions_page("<", "DESC"),
+            Self::EraseSubmissions => remove_submissions("subscriber = $1", ""),
+            Self::ExpireSubmissions => remove_submissions("form = $1 AND time_ms < $2 ORDER BY time_ms", "SKIP LOCKED"),
+            // A batch that is already listed gives no row to join with, so it adds nothing.
+            Self::AddCounts => format!(
+                "WITH batch AS (
+                    INSERT INTO \"{name}_count_batches\" (id) VALUES ($1) ON CONFLICT DO NOTHING RETURNING 1
+                ), forgotten AS (
+                    DELETE FROM \"{name}_count_batches\" WHERE id = ANY (ARRAY (
+                        SELECT id FROM \"{name}_count_batches\" WHERE added_at < now() - $8::{MILLISECONDS}
+                        ORDER BY added_at LIMIT {SWEEP_STEP} FOR UPDATE SKIP LOCKED
+                    ))
+                )
+                INSERT INTO \"{name}_counts\" AS c (day, screen, shown, answered, refused, left_at)
+                SELECT given.* FROM unnest($2, $3, $4, $5, $6, $7) AS given, batch ORDER BY 1, 2
+                ON CONFLICT (day, screen) DO UPDATE
+                SET shown = c.shown + excluded.shown, answered = c.answered + excluded.answered,
+                    refused = c.refused + excluded.refused, left_at = c.left_at + excluded.left_at"
+            ),
+            Self::Counts => format!(
+                "SELECT day, screen, shown, answered, refused, left_at FROM \"{name}_counts\"
+                WHERE day BETWEEN $1 AND $2 ORDER BY day, screen"
+            ),
         }
     }
-}
-
-/// Gives the table's comment, or no row if there is no such table.
-pub(crate) fn find_table(name: &str) -> String {
-    format!(
-        "SELECT obj_description(oid, 'pg_class') FROM pg_class WHERE oid = to_regclass('\"{name}\"')"
-    )
-}
-
-/// One transaction, under a lock: `IF NOT EXISTS` alone fails when two servers start at once.
-pub(crate) fn create_tables(name: &str) -> String {
-    format!(
-        "SELECT pg_advisory_xact_lock({CREATION_LOCK});
-        CREATE TABLE IF NOT EXISTS \"{name}\" (
-            id bytea PRIMARY KEY,
-            revision bigint NOT NULL,
-            record bytea NOT NULL,
-            expires_at timestamptz,
-            lease_token bigint,
-            lease_until timestamptz
-        ) WITH (fillfactor = 80);
-        CREATE INDEX IF NOT EXISTS \"{name}_expiry\" ON \"{name}\" (expires_at)
-            WHERE expires_at IS NOT NULL;
-        CREATE TABLE IF NOT EXISTS \"{name}_aside\" (
-            number bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-            id bytea NOT NULL,
-            record bytea NOT NULL,
-            set_aside_at timestamptz NOT NULL DEFAULT now()
-        );
-        COMMENT ON TABLE \"{name}\" IS '{LAYOUT}'"
-    )
 }

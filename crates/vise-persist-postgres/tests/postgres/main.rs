@@ -6,7 +6,10 @@
     clippy::panic
 )]
 
+mod hosts;
+mod libpq;
 mod outages;
+mod pooler;
 mod security;
 mod tables;
 
@@ -14,8 +17,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use pollster::block_on;
-use vise_persist_postgres::PostgresStore;
-use vise_store::{Acquired, LeaseStore, Store, StoreError, contract};
+use vise_persist_postgres::{PostgresStore, Reader};
+use vise_store::{Acquired, LeaseStore, Store, StoreError, Submission, SubmissionId, contract};
 use vise_testkit::{Postgres, Proxy};
 
 /// A timeout that a loaded machine does not reach.
@@ -40,6 +43,16 @@ async fn turn(store: &PostgresStore, id: &str) -> Result<(), StoreError> {
     store.commit(&lease, b"turn".to_vec(), None).await.map(drop)
 }
 
+fn submission(id: u128) -> Submission {
+    Submission::new(
+        "survey",
+        SubmissionId(id),
+        1000,
+        "+254700000001",
+        b"yes".into(),
+    )
+}
+
 fn wait_until(done: impl Fn() -> bool) {
     let deadline = Instant::now() + Duration::from_secs(60);
     while !done() {
@@ -53,8 +66,8 @@ fn keeps_the_contract_within_its_pool() {
     let postgres = Postgres::new().unwrap();
     let store = connect(&postgres, "pool_size=3");
     contract::check(&store).unwrap();
-    let connections = "SELECT count(*) FROM pg_stat_activity WHERE application_name = 'vise'";
-    assert_eq!(postgres.sql(connections).unwrap(), "3");
+    contract::check_results(&store).unwrap();
+    assert_eq!(postgres.backends().unwrap(), 3);
 }
 
 #[test]

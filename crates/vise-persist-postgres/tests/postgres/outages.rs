@@ -56,6 +56,35 @@ fn a_read_only_server_is_not_ready() {
 }
 
 #[test]
+fn a_server_that_refuses_turns_is_not_ready_and_the_probe_leaves_no_row() {
+    let postgres = Postgres::new().unwrap();
+    connect(&postgres, "");
+    postgres
+        .sql("CREATE ROLE clerk LOGIN; GRANT ALL ON vise_sessions TO clerk")
+        .unwrap();
+    let store = connect(&postgres, "user=clerk");
+    block_on(store.ping()).unwrap();
+    assert_eq!(postgres.sql("TABLE vise_sessions").unwrap(), "");
+    postgres
+        .sql("REVOKE UPDATE ON vise_sessions FROM clerk")
+        .unwrap();
+    let error = block_on(store.ping()).unwrap_err();
+    assert!(error.to_string().contains("permission denied"), "{error}");
+}
+
+#[test]
+fn a_backend_that_the_network_left_behind_is_ended() {
+    let postgres = Postgres::new().unwrap();
+    let proxy = Proxy::new(postgres.port()).unwrap();
+    let store = connect_through(&proxy, "pool_size=1");
+    proxy.set_silent(true);
+    store.load("a").unwrap_err();
+    proxy.set_silent(false);
+    wait_until(|| store.load("a").is_ok());
+    wait_until(|| postgres.backends().unwrap() == 1);
+}
+
+#[test]
 fn a_refused_row_stays_out_of_the_error() {
     let postgres = Postgres::new().unwrap();
     let store = connect(&postgres, "");

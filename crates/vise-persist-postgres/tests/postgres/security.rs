@@ -74,6 +74,41 @@ fn each_sslmode_checks_what_it_says() {
     }
 }
 
+#[test]
+fn a_client_certificate_logs_in() {
+    let postgres = Postgres::secured().unwrap();
+    postgres
+        .sql("CREATE ROLE \"test-client\" LOGIN SUPERUSER")
+        .unwrap();
+    let folder = postgres.folder().display();
+    let url = format!(
+        "{}?{PATIENT}&user=test-client&sslcert={folder}/client.crt",
+        postgres.url()
+    );
+    for (more, refusal) in [
+        (format!("sslkey={folder}/client.key"), None),
+        (
+            format!("sslkey={folder}/client.key&ssl_max_protocol_version=TLSv1.2"),
+            None,
+        ),
+        (format!("sslkey={folder}/server.key"), Some("cannot use")),
+        (
+            format!("sslkey={folder}/password"),
+            Some("without a passphrase"),
+        ),
+        (
+            "sslcertmode=disable".into(),
+            Some("requires a valid client certificate"),
+        ),
+    ] {
+        match (PostgresStore::connect(&format!("{url}&{more}")), refusal) {
+            (Ok(_), None) => {}
+            (Err(error), Some(expected)) if error.to_string().contains(expected) => {}
+            (result, _) => panic!("{more}: {result:?}"),
+        }
+    }
+}
+
 /// Runs itself as a child, to have an environment of its own.
 #[test]
 fn the_environment_gives_the_login_and_authority() {

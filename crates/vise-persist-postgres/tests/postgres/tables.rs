@@ -1,6 +1,6 @@
 use std::sync::Barrier;
 
-use vise_store::{BatchOptions, Revision, Stored};
+use vise_store::{BatchOptions, CountBatch, Form, Revision, ScreenCounts, Stored};
 
 use super::*;
 
@@ -18,6 +18,18 @@ fn tables_of_layout_1_serve_a_role_that_cannot_create_tables() {
     assert_eq!(store.load("until 2001").unwrap(), None);
     assert!(store.set_aside("for good").unwrap());
     block_on(turn(&store, "until 2001")).unwrap();
+    block_on(store.ping()).unwrap();
+
+    // The tables of results come once their owner has connected.
+    assert_eq!(store.forms().unwrap(), []);
+    assert_eq!(store.erase_submissions("for good").unwrap(), 0);
+    let error = store.add_submission(&submission(1)).unwrap_err();
+    assert!(error.to_string().contains("may create tables"), "{error}");
+    connect(&postgres, "");
+    postgres
+        .sql("GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA public TO clerk")
+        .unwrap();
+    assert!(store.add_submission(&submission(1)).unwrap());
 
     connect(&postgres, "table=fresh");
     let columns = |table: &str| {
@@ -29,6 +41,36 @@ fn tables_of_layout_1_serve_a_role_that_cannot_create_tables() {
         postgres.sql(&query).unwrap()
     };
     assert_eq!(columns("fresh"), columns("vise_sessions"));
+}
+
+#[test]
+fn the_rows_of_results_are_pinned() {
+    let postgres = Postgres::new().unwrap();
+    let store = connect(&postgres, "");
+    store.add_submission(&submission(255)).unwrap();
+    let batch = CountBatch::new([ScreenCounts::new(7, "pin", [4, 3, 2, -1])]);
+    store.add_counts(&batch.unwrap()).unwrap();
+    let rows =
+        "SET bytea_output = escape; TABLE vise_sessions_submissions; TABLE vise_sessions_counts";
+    let expected = "survey|000000000000000000000000000000ff|1000|+254700000001|yes\n7|pin|4|3|2|-1";
+    assert_eq!(postgres.sql(rows).unwrap(), expected);
+}
+
+#[test]
+fn forms_are_counted_across_steps() {
+    let postgres = Postgres::new().unwrap();
+    let store = connect(&postgres, "");
+    let rows = "DROP INDEX vise_sessions_submissions_time, vise_sessions_submissions_subscriber;
+        INSERT INTO vise_sessions_submissions
+        SELECT CASE WHEN n <= 3 THEN 'a' WHEN n <= 100010 THEN 'b' ELSE 'c' END::bytea, n, n, 's', ''
+        FROM generate_series(1, 100015) AS n";
+    postgres.sql(rows).unwrap();
+    let expected = [
+        Form::new("a", 3),
+        Form::new("b", 100_007),
+        Form::new("c", 5),
+    ];
+    assert_eq!(store.forms().unwrap(), expected);
 }
 
 #[test]
