@@ -39,7 +39,7 @@ fn main() -> Result<(), Box<dyn Error>> {
                 best = best.min(start.elapsed().as_secs_f64());
                 if !report.is_complete() || report.passes() == has_faults {
                     return Err(
-                        format!("{name}: the verdict is wrong: {:#?}", report.findings()).into(),
+                        format!("{name}: the result is wrong: {:#?}", report.findings()).into(),
                     );
                 }
             }

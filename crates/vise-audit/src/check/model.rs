@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 use vise_engine::{Application, Engine, Flags, Language, Position, Problem};
-use vise_state::SymbolId;
+use vise_state::{NodeId, SymbolId};
 use vise_vm::{Op, Program};
 
 use super::{CheckOptions, Declaration, FlagRef};
@@ -15,7 +15,11 @@ pub(super) struct Model<'a> {
     pub(super) program: &'a Program,
     /// The default language first; `None` stands for the plain texts.
     pub(super) languages: Vec<Option<Language>>,
+    /// Where dialogs start: the application's root, then each other one with a service code that leads there.
+    pub(super) roots: Vec<(NodeId, Option<String>)>,
     symbols: Vec<Symbol>,
+    /// What can happen to the flags between two turns, as if a handler did it.
+    pub(super) outside: Symbol,
     /// The user flags that code tests. A flag's index here is its slot.
     pub(super) flags: Vec<u32>,
     /// The slots of the flags, and after them those of [`Symbol::stale`].
@@ -49,6 +53,12 @@ pub(super) struct Symbol {
     pub(super) stale: Option<usize>,
     pub(super) is_reloaded: bool,
     pub(super) is_effect: bool,
+}
+
+impl Symbol {
+    pub(super) fn may_write(&self, slot: usize, value: bool) -> bool {
+        self.writes[slot / 32] >> (slot % 32 * 2 + usize::from(value)) & 1 == 1
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -85,6 +95,8 @@ impl<'a> Model<'a> {
             program,
             languages,
             symbols: program.symbols().map(|_| Symbol::default()).collect(),
+            roots: vec![(program.root(), None)],
+            outside: Symbol::default(),
             flags: Vec::new(),
             slots: 0,
             value_bits: 0,
@@ -114,6 +126,8 @@ impl<'a> Model<'a> {
                 .problems
                 .push(Problem::warning(message).file("vise.toml"));
         }
+        model.declare_external(&options.external_flags);
+        model.add_roots(options);
         let most = program
             .symbols()
             .map(|symbol| model.most_cached(symbol))
@@ -216,9 +230,13 @@ impl<'a> Model<'a> {
             &declared.always_sets,
             &declared.always_resets,
         ];
+        let subject = format!(
+            "`[check.handlers]` gives `{}`",
+            self.program.symbol_name(id)
+        );
         let is_open = lists.iter().all(|list| list.is_none());
         let [both, set, reset, always_set, always_reset] =
-            lists.map(|list| self.numbers(id, list.as_deref().unwrap_or_default()));
+            lists.map(|list| self.numbers(&subject, list.as_deref().unwrap_or_default()));
         if let Some(flag) = always_set.iter().find(|flag| always_reset.get(*flag)) {
             let message = format!(
                 "`[check.handlers]` says that `{}` always sets `{}`, and always resets it; keep one of the two",
@@ -252,7 +270,38 @@ impl<'a> Model<'a> {
             declared.effect || matches!(symbol.source, Source::Empty | Source::Failing);
     }
 
-    fn numbers(&mut self, symbol: SymbolId, flags: &[FlagRef]) -> Flags {
+    fn declare_external(&mut self, flags: &[FlagRef]) {
+        let numbers = self.numbers("`external_flags` under `[check]` has", flags);
+        self.outside.writes = vec![0; (2 * self.slots).div_ceil(64)];
+        for (slot, flag) in self.flags.iter().enumerate() {
+            if numbers.get(*flag) {
+                self.outside.writes[slot / 32] |= 0b11 << (slot % 32 * 2);
+            }
+        }
+    }
+
+    fn add_roots(&mut self, options: &CheckOptions) {
+        for (service_code, name) in &options.roots {
+            match self
+                .program
+                .node(name)
+                .filter(|node| self.program.ops(*node).is_some())
+            {
+                Some(node) if self.roots.iter().any(|root| root.0 == node) => {}
+                Some(node) => self.roots.push((node, Some(service_code.clone()))),
+                None => {
+                    let message = format!(
+                        "`[server.roots]` starts {service_code:?} at `{name}`, which is no node or flow; add it, or correct the name"
+                    );
+                    self.problems
+                        .push(Problem::error(message).file("vise.toml"));
+                }
+            }
+        }
+    }
+
+    /// `subject` begins the message about a flag that is unknown.
+    fn numbers(&mut self, subject: &str, flags: &[FlagRef]) -> Flags {
         let mut numbers = Flags::default();
         for flag in flags {
             let (number, written) = match flag {
@@ -266,9 +315,8 @@ impl<'a> Model<'a> {
                 numbers.set(number, true);
                 continue;
             }
-            let symbol = self.program.symbol_name(symbol);
             let message = format!(
-                "`[check.handlers]` gives `{symbol}` the unknown flag {written}; use a name from `[flags]`, or 8 to 1023"
+                "{subject} the unknown flag {written}; use a name from `[flags]`, or 8 to 1023"
             );
             self.problems
                 .push(Problem::error(message).file("vise.toml"));
@@ -323,7 +371,7 @@ impl<'a> Model<'a> {
 
     /// Whether the symbol's handler may give this value to a slot.
     pub(super) fn may_write(&self, symbol: SymbolId, slot: usize, value: bool) -> bool {
-        self.symbol(symbol).writes[slot / 32] >> (slot % 32 * 2 + usize::from(value)) & 1 == 1
+        self.symbol(symbol).may_write(slot, value)
     }
 
     pub(super) fn flag_name(&self, slot: usize) -> String {

@@ -15,6 +15,11 @@ pub struct CheckOptions {
     pub handlers: BTreeMap<String, Declaration>,
     /// Whether a host program gives the handlers, so that none is missing.
     pub host_handlers: bool,
+    /// The flags that something other than a handler changes, such as the admin API.
+    pub external_flags: Vec<FlagRef>,
+    /// By service code, the further nodes or flows where dialogs start: `[server.roots]`.
+    #[serde(skip)]
+    pub roots: BTreeMap<String, String>,
     /// The most states that the walk may keep.
     pub budget: usize,
     /// Whether the server offers to resume dropped dialogs, so that the texts of that offer can show.
@@ -33,6 +38,8 @@ impl Default for CheckOptions {
             levels: BTreeMap::new(),
             handlers: BTreeMap::new(),
             host_handlers: false,
+            external_flags: Vec::new(),
+            roots: BTreeMap::new(),
             budget: Self::DEFAULT_BUDGET,
             offers_resume: false,
         }

@@ -56,6 +56,9 @@ pub struct Finding {
     pub message: String,
     /// The language that it arises in; `None` for the plain texts, or if language plays no part.
     pub language: Option<Language>,
+    /// What must be dialled, if the way starts at another root than the application's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub service_code: Option<String>,
     /// The shortest inputs that reach it, after dialling.
     pub inputs: Vec<String>,
     /// The flags that must be set on the way.
@@ -75,6 +78,7 @@ impl Finding {
             line: None,
             message,
             language: None,
+            service_code: None,
             inputs: Vec::new(),
             flags: Vec::new(),
             failing: Vec::new(),

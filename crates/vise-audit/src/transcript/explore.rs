@@ -3,13 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
-use vise_engine::{Engine, Failure, Fault, Observer, Position, Session};
+use vise_engine::{Engine, Failure, Fault, Outcome, Session};
 use vise_vm::MAX_INPUT_BYTES;
 
 use super::coverage::Coverage;
+use super::http::{HttpReply, HttpStub, HttpStubs};
 use super::moves::{Attempt, Move, offered};
+use super::replacement::Replacement;
 use super::shrink::{self, Discovery};
-use super::steps::{DEFAULT_SUBSCRIBER, Transcript};
+use super::steps::{DEFAULT_SUBSCRIBER, Step, Transcript};
+use super::stubs::{Stubs, Target};
 
 /// What subscribers type by mistake or in malice, and what menus often ask for.
 const JUNK: [&str; 20] = [
@@ -43,6 +46,11 @@ pub struct Explorer {
     subscribers: u32,
     starts: Vec<Session>,
     known_inputs: BTreeSet<String>,
+    /// By symbol, each result that a transcript gives it.
+    known_outcomes: BTreeMap<String, Vec<Outcome>>,
+    /// For each method and URL, in the order in which they first appear, each line that stubs it.
+    known_replies: Vec<Vec<HttpStub>>,
+    http: HttpStubs,
 }
 
 /// What an [`Explorer`] met.
@@ -73,6 +81,9 @@ impl Explorer {
             subscribers: Self::DEFAULT_SUBSCRIBERS,
             starts,
             known_inputs: BTreeSet::new(),
+            known_outcomes: BTreeMap::new(),
+            known_replies: Vec::new(),
+            http: HttpStubs::default(),
         }
     }
 
@@ -82,18 +93,71 @@ impl Explorer {
         self
     }
 
-    /// Also types what a transcript types, and starts from the session that it leaves, which
-    /// gets past registrations and PINs that chance would not.
+    /// Names the stubs that the engine's HTTP client asks, so that transcripts' `http` lines have an effect.
+    pub fn http(mut self, http: HttpStubs) -> Self {
+        self.http = http;
+        self
+    }
+
+    /// Also types what a transcript types, uses its stubs, and starts from the session that it leaves.
+    /// That gets past registrations, PINs and back ends that chance would not.
     pub fn learn_from(mut self, transcript: &Transcript, session: Session) -> Self {
         self.known_inputs
             .extend(transcript.inputs().map(str::to_owned));
         self.starts.push(session);
+        for (_, step) in &transcript.steps {
+            match step {
+                Step::Handler(Replacement {
+                    symbol,
+                    outcome: Some(outcome),
+                }) => {
+                    self.known_outcomes
+                        .entry(symbol.clone())
+                        .or_default()
+                        .push(outcome.clone());
+                }
+                Step::Http(stub) if stub.reply.is_some() => {
+                    let is_alike = |known: &&mut Vec<HttpStub>| {
+                        known[0].method == stub.method && known[0].url == stub.url
+                    };
+                    match self.known_replies.iter_mut().find(is_alike) {
+                        Some(known) => known.push(stub.clone()),
+                        None => self.known_replies.push(vec![stub.clone()]),
+                    }
+                }
+                _ => {}
+            }
+        }
         self
+    }
+
+    fn choose_stubs(&self, rng: &mut Rng) -> Stubs {
+        let mut stubs = Stubs::default();
+        for (symbol, outcomes) in &self.known_outcomes {
+            // The real handler must be explored too.
+            let outcome =
+                mostly_good(rng, outcomes, |outcome| outcome.is_ok()).filter(|_| rng.u32(..4) > 0);
+            stubs
+                .handlers
+                .extend(outcome.map(|outcome| (symbol.clone(), outcome.clone())));
+        }
+        let is_ok = |stub: &HttpStub| matches!(stub.reply, Some(HttpReply::Response(200..300, _)));
+        stubs.http.extend(
+            self.known_replies
+                .iter()
+                .filter_map(|replies| mostly_good(rng, replies, is_ok))
+                .cloned(),
+        );
+        stubs
     }
 
     /// Plays the subscribers, and shrinks the way to each fault.
     pub fn run(&self, engine: &Engine) -> Exploration {
         let mut rng = Rng::with_seed(self.seed);
+        let target = Target {
+            engine,
+            http: &self.http,
+        };
         let mut found = Exploration {
             turns: 0,
             discoveries: Vec::new(),
@@ -114,10 +178,11 @@ impl Explorer {
                 known: &known,
                 attempt: Attempt {
                     start,
+                    stubs: self.choose_stubs(&mut rng),
                     moves: Vec::new(),
                 },
             };
-            if let Some(fault) = subscriber.play(engine, &mut found)
+            if let Some(fault) = subscriber.play(target, &mut found)
                 && !found
                     .discoveries
                     .iter()
@@ -125,7 +190,7 @@ impl Explorer {
             {
                 found
                     .discoveries
-                    .push(shrink::shrink(engine, subscriber.attempt, fault));
+                    .push(shrink::shrink(target, subscriber.attempt, fault));
             }
         }
         found
@@ -139,7 +204,7 @@ struct Subscriber<'a> {
 }
 
 impl Subscriber<'_> {
-    fn play(&mut self, engine: &Engine, found: &mut Exploration) -> Option<Fault> {
+    fn play(&mut self, target: Target<'_>, found: &mut Exploration) -> Option<Fault> {
         let mut session = self.attempt.start.clone();
         // Some subscribers only ever choose from the menu, and so get deep; others mostly mistype.
         let care = self.rng.u32(4..=10);
@@ -149,16 +214,23 @@ impl Subscriber<'_> {
             let next = if dials {
                 Move::Dial
             } else {
-                Move::Type(self.input(engine, &session, care))
+                Move::Type(self.input(target.engine, &session, care))
             };
             found.turns += 1;
-            let result = next.play(engine, &mut session, &mut ExplorationObserver(found));
+            let played = next.play(
+                target,
+                &self.attempt.stubs,
+                &mut session,
+                Some(&mut found.coverage),
+            );
             self.attempt.moves.push(next);
-            match result {
-                Ok(screen) => found
-                    .coverage
-                    .shown(engine.application().program().node(&screen.node)),
-                Err(fault) => return Some(fault),
+            for (symbol, failure) in played.failures {
+                if failure.cause.is_some() {
+                    found.failures.entry(symbol).or_insert(failure);
+                }
+            }
+            if let Err(fault) = played.result {
+                return Some(fault);
             }
         }
         None
@@ -197,23 +269,8 @@ fn pick<T: Copy + Default>(rng: &mut Rng, pool: &[T]) -> T {
         .unwrap_or_default()
 }
 
-struct ExplorationObserver<'a>(&'a mut Exploration);
-
-impl Observer for ExplorationObserver<'_> {
-    fn before(&mut self, _: Position, session: &mut Session) {
-        self.0.coverage.before(session);
-    }
-
-    fn after(&mut self, position: Position, session: &Session) {
-        self.0.coverage.after(position, session);
-    }
-
-    fn resolved(&mut self, symbol: &str, failure: Option<&Failure>) {
-        if let Some(failure) = failure.filter(|failure| failure.cause.is_some()) {
-            self.0
-                .failures
-                .entry(symbol.to_owned())
-                .or_insert_with(|| failure.clone());
-        }
-    }
+/// Draws twice and prefers a good one, since a subscriber whose back end always fails gets nowhere.
+fn mostly_good<'a, T>(rng: &mut Rng, pool: &'a [T], is_good: impl Fn(&T) -> bool) -> Option<&'a T> {
+    let [first, second] = [(); 2].map(|()| pool.get(rng.u32(..pool.len().max(1) as u32) as usize));
+    first.filter(|item| is_good(item)).or(second)
 }

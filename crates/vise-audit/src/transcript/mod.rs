@@ -25,6 +25,7 @@
 mod coverage;
 mod error;
 mod explore;
+mod http;
 mod moves;
 mod parse;
 mod pattern;
@@ -33,10 +34,12 @@ mod replacement;
 mod run;
 mod shrink;
 mod steps;
+mod stubs;
 
 pub use coverage::Coverage;
 pub use error::ParseError;
 pub use explore::{Exploration, Explorer};
+pub use http::{HttpReply, HttpStubs};
 pub use record::Recording;
 pub use replacement::Replacement;
 pub use run::{Mismatch, Run};

@@ -1,9 +1,12 @@
 //! What a played subscriber can do.
 
-use vise_engine::{Engine, Fault, Observer, Screen, Session};
+use vise_engine::{Engine, Session};
 use vise_state::PhoneCall;
 use vise_state::store::Revision;
 use vise_vm::Op;
+
+use super::coverage::Coverage;
+use super::stubs::{Played, Stubs, Target};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Move {
@@ -21,17 +24,15 @@ impl Move {
 
     pub(super) fn play(
         &self,
-        engine: &Engine,
+        target: Target<'_>,
+        stubs: &Stubs,
         session: &mut Session,
-        observer: &mut dyn Observer,
-    ) -> Result<Screen, Fault> {
+        coverage: Option<&mut Coverage>,
+    ) -> Played {
         if *self == Self::Dial {
             hang_up(session);
         }
-        engine
-            .begin(session, self.input().unwrap_or_default())
-            .observe(observer)
-            .run()
+        target.turn(stubs, session, self.input().unwrap_or_default(), coverage)
     }
 }
 
@@ -39,6 +40,7 @@ impl Move {
 #[derive(Clone)]
 pub(super) struct Attempt {
     pub(super) start: Session,
+    pub(super) stubs: Stubs,
     pub(super) moves: Vec<Move>,
 }
 

@@ -1,11 +1,12 @@
 use std::str::FromStr;
 
 use super::error::ParseError;
+use super::http::HttpStub;
 use super::pattern::unescape;
 use super::steps::{Expectation, Step, Transcript};
 
 const UNKNOWN_LINE: &str = "a line starts with `dial`, `>`, `|`, `end`, `hang up`, `subscriber`, `language`, \
-                            `set`, `reset`, `data`, `delete` or `handler`; put `#` before a remark";
+                            `set`, `reset`, `data`, `delete`, `handler` or `http`; put `#` before a remark";
 
 impl FromStr for Transcript {
     type Err = ParseError;
@@ -80,6 +81,7 @@ fn step(written: &str) -> Result<Step, String> {
             Step::Data(unescape(key.trim()), Some(unescape(value.trim())))
         }
         ("handler", _) => Step::Handler(rest.parse().map_err(|error: ParseError| error.message)?),
+        ("http", _) => Step::Http(HttpStub::parse(rest)?),
         _ => return Err(UNKNOWN_LINE.into()),
     })
 }

@@ -72,12 +72,12 @@ pub(super) fn screen_matches(expected: &[String], screen: &str) -> bool {
             && expected
                 .iter()
                 .zip(lines_of(screen))
-                .all(|(pattern, line)| line_matches(pattern, line))
+                .all(|(pattern, line)| text_matches(pattern, line))
 }
 
 /// What cannot be seen does not count, since editors change it: spaces at the end of a line,
 /// no-break spaces, and how an accent is joined to its letter.
-fn line_matches(pattern: &str, line: &str) -> bool {
+pub(super) fn text_matches(pattern: &str, line: &str) -> bool {
     let as_seen = |text: &str| vise_render::gsm::compose(text).replace('\u{a0}', " ");
     let line = as_seen(line);
     let mut parts = pattern
@@ -113,7 +113,7 @@ pub(super) fn expectation_for(screen: &str, old: &[String]) -> Vec<String> {
     for (index, line) in lines_of(screen).enumerate() {
         // A line that is all open matches anything, so it only keeps its own place.
         let fits = |pattern: &&String| {
-            line_matches(pattern, line)
+            text_matches(pattern, line)
                 && (pattern.trim() != OPEN || old.get(index) == Some(*pattern))
         };
         written.push(match open.iter().position(fits) {

@@ -122,7 +122,7 @@ impl<'a> Recording<'a> {
         self.is_after_turn = true;
     }
 
-    fn add(&mut self, line: &str) {
+    pub(super) fn add(&mut self, line: &str) {
         if std::mem::take(&mut self.is_after_turn) {
             self.lines.push(String::new());
         }

@@ -3,13 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use similar::{ChangeTag, TextDiff};
-use vise_engine::{Call, Engine, Failure, Observer, Outcome, Position, Screen, Session};
+use vise_engine::{Engine, Screen, Session};
 
 use super::coverage::Coverage;
+use super::http::HttpStubs;
 use super::moves::hang_up;
 use super::pattern;
 use super::replacement::Replacement;
 use super::steps::{DEFAULT_SUBSCRIBER, Expectation, Step, Transcript};
+use super::stubs::{Stubs, Target};
 
 /// What came of a transcript.
 #[derive(Clone, Debug)]
@@ -40,16 +42,22 @@ pub struct Mismatch {
 
 impl Transcript {
     /// Plays the transcript on sessions of its own, and adds what it reaches to `coverage`.
+    ///
+    /// Its `http` lines have no effect; [`run_with_http`](Self::run_with_http) follows them.
     pub fn run(&self, engine: &Engine, coverage: &mut Coverage) -> Run {
+        self.run_with_http(engine, &HttpStubs::default(), coverage)
+    }
+
+    /// Like [`run`](Self::run), for an engine whose HTTP client asks `http` before it sends a request.
+    pub fn run_with_http(&self, engine: &Engine, http: &HttpStubs, coverage: &mut Coverage) -> Run {
         let mut player = Player {
             engine,
+            http,
             session: Session::new(DEFAULT_SUBSCRIBER),
             others: HashMap::new(),
-            stand_ins: StandIns {
-                coverage,
-                replaced: HashMap::new(),
-                failures: Vec::new(),
-            },
+            stubs: Stubs::default(),
+            coverage,
+            failures: Vec::new(),
             mismatches: Vec::new(),
             rewrites: BTreeMap::new(),
             dropped: BTreeSet::new(),
@@ -75,7 +83,11 @@ struct Player<'a> {
     engine: &'a Engine,
     session: Session,
     others: HashMap<String, Session>,
-    stand_ins: StandIns<'a>,
+    http: &'a HttpStubs,
+    stubs: Stubs,
+    coverage: &'a mut Coverage,
+    /// The handlers that failed in the last turn.
+    failures: Vec<String>,
     mismatches: Vec<Mismatch>,
     /// New expectations, by the line that they follow.
     rewrites: BTreeMap<u32, Vec<String>>,
@@ -115,11 +127,13 @@ impl Player<'_> {
             {
                 return Err(format!("no code loads {symbol:?}; correct the name"));
             }
-            Step::Handler(Replacement { symbol, outcome }) => drop(
-                self.stand_ins
-                    .replaced
-                    .insert(symbol.clone(), outcome.clone()),
-            ),
+            Step::Handler(Replacement { symbol, outcome }) => {
+                self.stubs.handlers.remove(symbol);
+                self.stubs
+                    .handlers
+                    .extend(outcome.clone().map(|outcome| (symbol.clone(), outcome)));
+            }
+            Step::Http(stub) => self.stubs.http.push(stub.clone()),
             Step::HangUp => hang_up(&mut self.session),
             Step::Turn(input, expected) => {
                 let screen = self.turn(input.as_deref())?;
@@ -130,7 +144,7 @@ impl Player<'_> {
     }
 
     fn turn(&mut self, input: Option<&str>) -> Result<Screen, String> {
-        self.stand_ins.failures.clear();
+        self.failures.clear();
         match input {
             None => hang_up(&mut self.session),
             Some(_) if self.session.dialog.is_open() => {}
@@ -138,17 +152,22 @@ impl Player<'_> {
                 return Err("no call is open to take this input; add `dial` before it".into());
             }
         }
-        let turn = self
-            .engine
-            .begin(&mut self.session, input.unwrap_or_default())
-            .observe(&mut self.stand_ins);
-        let screen = turn
-            .run()
-            .map_err(|fault| format!("the application has a fault: {fault}"))?;
-        self.stand_ins
-            .coverage
-            .shown(self.engine.application().program().node(&screen.node));
-        Ok(screen)
+        let target = Target {
+            engine: self.engine,
+            http: self.http,
+        };
+        let played = target.turn(
+            &self.stubs,
+            &mut self.session,
+            input.unwrap_or_default(),
+            Some(self.coverage),
+        );
+        let failures = played.failures.iter();
+        self.failures
+            .extend(failures.map(|(symbol, failure)| format!("`{symbol}` failed with {failure}")));
+        played
+            .result
+            .map_err(|fault| format!("the application has a fault: {fault}"))
     }
 
     fn compare(&mut self, line: u32, expected: &Expectation, screen: &Screen) {
@@ -179,7 +198,7 @@ impl Player<'_> {
             line,
             message,
             diff,
-            failures: std::mem::take(&mut self.stand_ins.failures),
+            failures: std::mem::take(&mut self.failures),
         });
     }
 
@@ -210,30 +229,4 @@ fn diff(old: &[String], new: &[String]) -> Vec<String> {
     diff.iter_all_changes()
         .map(|change| format!("{} {}", sign(change.tag()), change.value()))
         .collect()
-}
-
-/// Stands in for replaced handlers, and notes what a turn reaches.
-struct StandIns<'a> {
-    coverage: &'a mut Coverage,
-    replaced: HashMap<String, Option<Outcome>>,
-    failures: Vec<String>,
-}
-
-impl Observer for StandIns<'_> {
-    fn before(&mut self, _: Position, session: &mut Session) {
-        self.coverage.before(session);
-    }
-
-    fn after(&mut self, position: Position, session: &Session) {
-        self.coverage.after(position, session);
-    }
-
-    fn intercept(&mut self, call: &mut Call<'_>) -> Option<Outcome> {
-        self.replaced.get(call.symbol())?.clone()
-    }
-
-    fn resolved(&mut self, symbol: &str, failure: Option<&Failure>) {
-        self.failures
-            .extend(failure.map(|failure| format!("`{symbol}` failed with {failure}")));
-    }
 }

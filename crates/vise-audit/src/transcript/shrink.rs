@@ -3,10 +3,11 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::mem::discriminant;
 
-use vise_engine::{Engine, Fault, FaultKind, Observer, Session};
+use vise_engine::{Fault, FaultKind, Session};
 
 use super::moves::{Attempt, Move, offered};
 use super::record::Recording;
+use super::stubs::Target;
 
 /// The most turns spent looking for a shorter way by another route.
 const MAX_SEARCH_TURNS: usize = 20_000;
@@ -19,14 +20,6 @@ pub struct Discovery {
     pub fault: Fault,
     /// The shortest transcript found that meets it.
     pub transcript: String,
-}
-
-struct Unwatched;
-
-impl Observer for Unwatched {
-    fn watches_instructions(&self) -> bool {
-        false
-    }
 }
 
 /// One defect, though the numbers in its message may differ.
@@ -42,9 +35,9 @@ pub(super) fn is_same_fault(one: &Fault, other: &Fault) -> bool {
     is_same_kind && (one.location == other.location || is_too_deep(one))
 }
 
-pub(super) fn shrink(engine: &Engine, attempt: Attempt, fault: Fault) -> Discovery {
+pub(super) fn shrink(target: Target<'_>, attempt: Attempt, fault: Fault) -> Discovery {
     let mut shrinker = Shrinker {
-        engine,
+        target,
         best: attempt,
         fault,
     };
@@ -56,13 +49,20 @@ pub(super) fn shrink(engine: &Engine, attempt: Attempt, fault: Fault) -> Discove
 
     let Shrinker { best, fault, .. } = shrinker;
     let (mut recording, mut session) = (
-        Recording::new(engine.application(), &best.start),
+        Recording::new(target.engine.application(), &best.start),
         best.start,
     );
+    for (symbol, outcome) in &best.stubs.handlers {
+        recording.handler(symbol, Some(outcome));
+    }
+    best.stubs
+        .http
+        .iter()
+        .for_each(|stub| recording.add(&stub.to_string()));
     for next in &best.moves {
         recording.turn(
             next.input(),
-            &next.play(engine, &mut session, &mut Unwatched),
+            &next.play(target, &best.stubs, &mut session, None).result,
         );
     }
     Discovery {
@@ -72,7 +72,7 @@ pub(super) fn shrink(engine: &Engine, attempt: Attempt, fault: Fault) -> Discove
 }
 
 struct Shrinker<'a> {
-    engine: &'a Engine,
+    target: Target<'a>,
     best: Attempt,
     fault: Fault,
 }
@@ -87,7 +87,10 @@ impl Shrinker<'_> {
             if *next != Move::Dial && !session.dialog.is_open() {
                 return false;
             }
-            if let Err(fault) = next.play(self.engine, &mut session, &mut Unwatched) {
+            if let Err(fault) = next
+                .play(self.target, &attempt.stubs, &mut session, None)
+                .result
+            {
                 let is_same = is_same_fault(&fault, &self.fault);
                 if is_same {
                     attempt.moves.truncate(index + 1);
@@ -118,7 +121,13 @@ impl Shrinker<'_> {
     }
 
     fn drop_set_up(&mut self) {
-        let start = self.best.start.clone();
+        let Attempt { start, stubs, .. } = self.best.clone();
+        for symbol in stubs.handlers.keys() {
+            self.try_change(|attempt| drop(attempt.stubs.handlers.remove(symbol)));
+        }
+        for stub in &stubs.http {
+            self.try_change(|attempt| attempt.stubs.http.retain(|other| other != stub));
+        }
         self.try_change(|attempt| attempt.start.language = None);
         for flag in start.flags.iter() {
             self.try_change(|attempt| attempt.start.flags.set(flag, false));
@@ -140,7 +149,7 @@ impl Shrinker<'_> {
             let mut choices = BTreeSet::from([Move::Dial]);
             if !moves.is_empty() && session.dialog.is_open() {
                 choices.extend(
-                    offered(self.engine, &session)
+                    offered(self.target.engine, &session)
                         .0
                         .into_iter()
                         .map(|selector| Move::Type(selector.into())),
@@ -150,7 +159,9 @@ impl Shrinker<'_> {
             for next in choices {
                 turns += 1;
                 let mut after = session.clone();
-                let result = next.play(self.engine, &mut after, &mut Unwatched);
+                let result = next
+                    .play(self.target, &self.best.stubs, &mut after, None)
+                    .result;
                 let way = [moves.as_slice(), &[next]].concat();
                 match result {
                     Err(_) if self.try_change(|attempt| attempt.moves.clone_from(&way)) => return,

@@ -2,6 +2,7 @@
 
 use vise_engine::Language;
 
+use super::http::HttpStub;
 use super::replacement::Replacement;
 
 /// The session id that transcripts and `vise run` use unless given another.
@@ -23,6 +24,7 @@ pub(super) enum Step {
     /// `None` deletes the key.
     Data(String, Option<String>),
     Handler(Replacement),
+    Http(HttpStub),
     HangUp,
     /// `None` dials.
     Turn(Option<String>, Expectation),

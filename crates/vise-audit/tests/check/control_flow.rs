@@ -159,3 +159,17 @@ fn a_spent_budget_fails_whatever_the_levels() {
         .is_err()
     );
 }
+
+#[test]
+fn an_external_flag_can_change_between_any_two_turns() {
+    let with = |code, flags| {
+        case(&[("root.vis", code), ("root.hbs", "Hello"), ("a.vis", "HALT")])
+            .options(serde_json::json!({"external_flags": flags}))
+    };
+    let later = "CATCH a 8 1;HALT;CATCH gone 8 1;MOVE a";
+    with(later, [9]).finds(&[]);
+    with(later, [8]).finds(&["missing-node root.vis:3 [x] +8"]);
+    with("CATCH a 8 1;CATCH gone 8 1;HALT", [8]).finds(&[]);
+    with("CATCH gone 8 1;MOVE a", [8]).finds(&["missing-node root.vis:1 +8"]);
+    with("MOVE a", [5000]).finds(&["load vise.toml:0"]);
+}

@@ -1,17 +1,17 @@
 mod table;
 mod text;
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
-use vise_app::Folder;
+use vise_app::{Folder, Network};
 use vise_audit::{CheckOptions, Finding, Level, Report};
 use vise_engine::{BuildError, Engine, Unit};
 
 use crate::app::AppArgs;
-use crate::handlers::{self, Network};
 use crate::terminal;
 
 /// Prove that every screen fits and no path faults, without running a handler
@@ -70,7 +70,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
                 terminal::note(table::render(report.screens()).trim_end());
             }
             if lacks_go_vise_setting(&folder) {
-                terminal::note(&format!("note: {GO_VISE_NOTE}"));
+                terminal::note(format!("note: {GO_VISE_NOTE}"));
             }
             let warnings = engine.application().warnings().iter().map(Finding::from);
             (
@@ -106,12 +106,13 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 
 fn check(args: &Args) -> Result<(Folder, Engine, Report), BuildError> {
     let folder = args.app.open()?;
-    let engine = handlers::engine(&folder, Network::Off)?;
+    let engine = folder.engine_with_http(Network::Off)?;
     let mut options: CheckOptions = folder.section("check")?;
     options.host_handlers |= args.host_handlers;
     options.budget = args.budget.unwrap_or(options.budget);
     // `vise serve` reports what is wrong with its own table.
     let server: ServerSettings = folder.section("server").unwrap_or_default();
+    options.roots = server.roots;
     options.offers_resume = server.resume.is_some();
     let report = vise_audit::check(&engine, &options);
     Ok((folder, engine, report))
@@ -122,6 +123,7 @@ fn check(args: &Args) -> Result<(Folder, Engine, Report), BuildError> {
 #[serde(default)]
 struct ServerSettings {
     resume: Option<IgnoredAny>,
+    roots: BTreeMap<String, String>,
 }
 
 const GO_VISE_NOTE: &str = "this folder is in go-vise's layout; with `go_vise = true` in vise.toml it keeps \

@@ -227,3 +227,32 @@ fn the_offer_to_resume_needs_a_translation_where_it_is_made() {
     assert!(with("[server]\nresume = \"10m\"").contains("`_resume_continue`"));
     assert!(!with("").contains("_resume"));
 }
+
+#[test]
+fn each_root_of_the_server_is_proved() {
+    let with = |root: &str| {
+        let settings = format!("[server.roots]\n\"*384*9#\" = \"{root}\"");
+        let files = [
+            ("root.vis", "DOWN about 1 About"),
+            ("about.vis", "UP 0 Back"),
+            ("hours.vis", "HALT"),
+            ("vise.toml", &settings),
+        ];
+        vise(folder(files), "check --format json").json()
+    };
+    assert_eq!(with("hours"), json!([]));
+    let finding = &with("about")[0];
+    assert_eq!(
+        [
+            &finding["code"],
+            &finding["service_code"],
+            &finding["inputs"]
+        ],
+        [&json!("up-from-top"), &json!("*384*9#"), &json!(["0"])]
+    );
+    assert!(
+        with("abuot")
+            .to_string()
+            .contains("`abuot`, which is no node or flow")
+    );
+}

@@ -82,7 +82,7 @@ fn transcripts_are_read_as_notepad_saves_them() {
 }
 
 #[test]
-fn exploring_saves_a_transcript_that_fails_until_the_fault_is_mended() {
+fn exploring_saves_a_transcript_that_fails_until_the_fault_is_fixed() {
     let scratch = Scratch::new(&[
         ("root.vis", "DOWN a 1 a"),
         ("a.vis", "UP 0 back\nINCMP gone 7"),
@@ -100,5 +100,82 @@ fn exploring_saves_a_transcript_that_fails_until_the_fault_is_mended() {
         scratch
             .ok("vise test", "")
             .ends_with("1 passed, 0 failed\n")
+    );
+}
+
+/// The handler makes two requests. Only a subscriber who gets past both can reach the missing node.
+const BILLS: [(&str, &str); 5] = [
+    (
+        "root.vis",
+        "LOAD bill 40\nMAP bill\nMOUT pay 1\nHALT\nINCMP gone 7\nINCMP . 1",
+    ),
+    ("root.hbs", "{{bill}}"),
+    ("vise.toml", "[constants]\nbank = \"http://127.0.0.1:9\""),
+    (
+        "handlers.lua",
+        "return { bill = function(ctx)
+           local token = ctx:http{ method = 'POST', url = vise.constants.bank .. '/token' }.body
+           local reply = ctx:http{ url = vise.constants.bank .. '/bills/77?token=' .. token }
+           return reply.ok and vise.json.decode(reply.body).name or 'Status ' .. reply.status
+         end }",
+    ),
+    (
+        "tests/bills.txt",
+        "http POST /token = a=b\n\
+         http get /bills/{...} = {\"name\": \"Water\"}\n\
+         dial\n| Water\n| 1:pay\n\
+         http GET http://127.0.0.1:9/bills/77?token=a=b status 503\n\
+         dial\n| Status 503\n| 1:pay\n\
+         http POST /token fails\n\
+         dial\n| error bill:0\nend\n",
+    ),
+];
+
+#[test]
+fn a_transcript_stubs_single_requests() {
+    let scratch = Scratch::new(&BILLS);
+    scratch.ok("vise test", "");
+    for (text, message) in [
+        (
+            "dial\n| Water",
+            "add `http POST http://127.0.0.1:9/token = BODY`",
+        ),
+        (
+            "http POST /token = x\nhttp POST /token real\ndial\n| Water",
+            "/token = BODY`",
+        ),
+        ("http GET bills = x\ndial", "neither a URL nor a path"),
+        ("http GET /bills status 9\ndial", "no HTTP status"),
+        ("http /bills\ndial", "write `http GET /path = BODY`"),
+    ] {
+        scratch.write("tests/later.txt", text);
+        let outcome = scratch.sh("vise test", "");
+        assert!(
+            outcome.code == 1 && outcome.out.contains(message),
+            "{outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn exploring_uses_the_stubs_of_transcripts_and_saves_those_that_it_needs() {
+    let scratch = Scratch::new(&BILLS);
+    scratch.write(
+        "tests/other.txt",
+        "http GET /unused = 1\nhandler bill fails\ndial\n| {...}",
+    );
+    assert_eq!(
+        scratch.sh("vise test --explore --subscribers 40", "").code,
+        1
+    );
+    let saved = scratch.read("tests/fault_root_1.txt");
+    assert!(
+        saved.starts_with("http POST /token = a=b\n") && !saved.contains("unused"),
+        "{saved}"
+    );
+    let outcome = scratch.sh("vise test --only fault", "");
+    assert!(
+        outcome.out.contains("there is no node `gone`"),
+        "{outcome:?}"
     );
 }

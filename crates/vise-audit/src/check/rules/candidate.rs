@@ -180,6 +180,7 @@ impl Candidate {
             uncertain = detour.uncertain;
         }
         let Reproduction {
+            service_code,
             inputs,
             flags,
             failing,
@@ -190,6 +191,7 @@ impl Candidate {
             self.finding.message += " (the way here depends on which page is shown)";
         }
         self.finding = Finding {
+            service_code,
             inputs: [inputs, self.finding.inputs].concat(),
             flags,
             failing,

@@ -1,5 +1,6 @@
 //! The questions that rules ask of a walk.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use foldhash::HashSet;
@@ -16,6 +17,7 @@ pub(super) struct Context<'a> {
     pub(super) model: &'a Model<'a>,
     pub(super) walk: &'a Walk<'a>,
     pub(super) paths: Paths<'a>,
+    observations: OnceCell<Vec<&'a Observation>>,
     candidates: BTreeMap<Key, (Cost, Candidate)>,
 }
 
@@ -25,6 +27,7 @@ impl<'a> Context<'a> {
             model: walk.model,
             walk,
             paths: Paths::new(walk),
+            observations: OnceCell::new(),
             candidates: BTreeMap::new(),
         }
     }
@@ -87,14 +90,17 @@ impl<'a> Context<'a> {
 
     /// The observations that a path leads to, the cheapest first.
     pub(super) fn observations(&self) -> Vec<&'a Observation> {
-        let mut all: Vec<_> = self
-            .walk
-            .observations
-            .iter()
-            .filter(|seen| self.is_reached(seen.state))
-            .collect();
-        all.sort_by_cached_key(|seen| self.cost(seen.state, &seen.events));
-        all
+        let sorted = self.observations.get_or_init(|| {
+            let mut all: Vec<_> = self
+                .walk
+                .observations
+                .iter()
+                .filter(|seen| self.is_reached(seen.state))
+                .collect();
+            all.sort_by_cached_key(|seen| self.cost(seen.state, &seen.events));
+            all
+        });
+        sorted.clone()
     }
 
     /// The states that show a screen, with the instruction that does, the cheapest first.

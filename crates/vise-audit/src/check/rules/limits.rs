@@ -74,10 +74,16 @@ fn stack_growth(
     component: &[usize],
     looping: &HashSet<Position>,
 ) {
-    let root = context.model.program.root().0 as usize;
+    let is_root = |node| {
+        context
+            .model
+            .roots
+            .iter()
+            .any(|(root, _)| root.0 as usize == node)
+    };
     let mut parents = BTreeMap::new();
     for descent in descents {
-        if descent.to != root && (descent.from == root || parents.contains_key(&descent.from)) {
+        if !is_root(descent.to) && (is_root(descent.from) || parents.contains_key(&descent.from)) {
             parents.entry(descent.to).or_insert(descent.from);
         }
     }

@@ -51,7 +51,10 @@ impl Facts {
                 .program
                 .symbols()
                 .any(|symbol| model.may_write(symbol, slot, true));
-            facts.set(2 * slot + 1, lasts && is_settable);
+            facts.set(
+                2 * slot + 1,
+                lasts && (is_settable || model.outside.may_write(slot, true)),
+            );
         }
         facts
     }

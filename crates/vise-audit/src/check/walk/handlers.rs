@@ -7,6 +7,9 @@ use vise_vm::Destination;
 use super::run::{Outcomes, Run};
 use super::state::{Event, Observed};
 
+/// How many of the `LOAD`s that can make another one do nothing are looked at. All would take quadratic time.
+const MAX_EARLIER_LOADS: usize = 8;
+
 impl Run<'_> {
     pub(super) fn load(
         &mut self,
@@ -17,7 +20,7 @@ impl Run<'_> {
         out: &mut impl Outcomes,
     ) -> bool {
         let model = self.model;
-        for (earlier, _) in self.facts.loads(model, symbol) {
+        for (earlier, _) in self.facts.loads(model, symbol).take(MAX_EARLIER_LOADS) {
             out.observe(self, Some(at), Observed::SkippedLoad { symbol, earlier });
         }
         if !self.facts.may_be_absent(model, symbol) {

@@ -106,7 +106,7 @@ impl<'a> Paths<'a> {
                 (edge.to, before.saturating_add(more))
             },
         );
-        self.entries = cheapest(&self.enters, [0], |id, best| {
+        self.entries = cheapest(&self.enters, 0..walk.model.roots.len(), |id, best| {
             let edge = &walk.edges[id];
             let before = best[walk.states[edge.from].frame]
                 .0
@@ -149,6 +149,7 @@ impl<'a> Paths<'a> {
                 continue;
             }
             let Some(edge) = step.or(self.entries[self.walk.states[state].frame].1) else {
+                events.push(Event::Dial(self.walk.states[state].frame));
                 break;
             };
             let edge = &self.walk.edges[edge];

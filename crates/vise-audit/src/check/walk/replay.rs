@@ -25,6 +25,7 @@ pub(in crate::check) enum Need {
 /// How to take a path.
 #[derive(Default)]
 pub(in crate::check) struct Reproduction {
+    pub(in crate::check) service_code: Option<String>,
     pub(in crate::check) inputs: Vec<String>,
     pub(in crate::check) flags: Vec<String>,
     pub(in crate::check) failing: Vec<String>,
@@ -72,10 +73,15 @@ impl Replay<'_> {
         match event {
             Event::Input => {
                 self.last_loaded = None;
+                self.flags.write(&self.model.outside, false);
                 self.reproduction
                     .inputs
                     .push(self.model.other_input.clone());
             }
+            Event::Dial(root) => self
+                .reproduction
+                .service_code
+                .clone_from(&self.model.roots[root].1),
             Event::Match(at) => {
                 if let (Some(Op::InCmp(_, Some(selector))), Some(input)) =
                     (program.op(at), self.reproduction.inputs.last_mut())

@@ -41,6 +41,7 @@ impl Run<'_> {
             self.control.input = Input::Not(Vec::new());
             self.control.last_screen = self.usable_catch().is_none().then(|| Rc::new(screen));
             self.events.push(Event::Input);
+            self.facts.write(&self.model.outside, false);
         }
         self.control.phase = Phase::Running;
         if starts_turn && self.model.runs_first {

@@ -11,7 +11,7 @@ use super::run::{Outcomes, Run};
 use super::state::{Control, Event, Observed, Phase};
 use crate::check::model::Model;
 
-/// The states of an application, and the steps between them. Dialling is state 0.
+/// The states of an application, and the steps between them. The first frames are those of dialling, one for each root.
 pub(in crate::check) struct Walk<'a> {
     pub(in crate::check) model: &'a Model<'a>,
     pub(in crate::check) states: Vec<State>,
@@ -25,7 +25,7 @@ pub(in crate::check) struct Walk<'a> {
     pub(in crate::check) updates: usize,
     focus: Vec<usize>,
     state_ids: HashMap<(usize, Control, Vec<usize>), usize>,
-    frame_ids: HashMap<(NodeId, bool, Control, Vec<usize>), usize>,
+    frame_ids: HashMap<(NodeId, NodeId, bool, Control, Vec<usize>), usize>,
     /// The state being expanded.
     current: usize,
     /// Whether the facts are final, so that edges and observations are kept.
@@ -45,6 +45,8 @@ pub(in crate::check) struct State {
 pub(in crate::check) struct Frame {
     pub(in crate::check) node: NodeId,
     pub(in crate::check) entry: usize,
+    /// Where the dialog started, and where `CROAK` starts it again.
+    root: NodeId,
     is_top: bool,
     parents: Vec<usize>,
     exits: Vec<usize>,
@@ -103,12 +105,13 @@ impl<'a> Walk<'a> {
             current: 0,
             is_recording: false,
         };
-        let root = model.program.root();
-        let control = Control {
-            phase: Phase::Dialling,
-            ..Control::default().resumed(model.program, root)
-        };
-        walk.enter(root, true, control, facts);
+        for &(root, _) in &model.roots {
+            let control = Control {
+                phase: Phase::Dialling,
+                ..Control::default().resumed(model.program, root)
+            };
+            walk.enter(root, root, true, control, facts.clone());
+        }
         while walk.states.len() <= most_states
             && walk.updates <= most_updates
             && let Some(state) = walk.next_in_sweep()
@@ -184,7 +187,8 @@ impl<'a> Walk<'a> {
     fn push_frame(&mut self, parent: usize, node: NodeId) {
         let state = &self.states[parent];
         let control = state.control.clone().resumed(self.model.program, node);
-        let Some(frame) = self.enter(node, false, control, state.facts.entered()) else {
+        let root = self.frames[state.frame].root;
+        let Some(frame) = self.enter(root, node, false, control, state.facts.entered()) else {
             return;
         };
         self.record(
@@ -221,12 +225,13 @@ impl<'a> Walk<'a> {
 
     fn enter(
         &mut self,
+        root: NodeId,
         node: NodeId,
         is_top: bool,
         control: Control,
         facts: Facts,
     ) -> Option<usize> {
-        let key = (node, is_top, control.clone(), self.focused(&facts));
+        let key = (root, node, is_top, control.clone(), self.focused(&facts));
         let frame = match self.frame_ids.get(&key) {
             Some(frame) => *frame,
             None if self.is_recording => return None,
@@ -236,6 +241,7 @@ impl<'a> Walk<'a> {
                 self.frames.push(Frame {
                     node,
                     entry,
+                    root,
                     is_top,
                     parents: Vec::new(),
                     exits: Vec::new(),
@@ -311,8 +317,12 @@ impl Outcomes for Walk<'_> {
     }
 
     fn restart(&mut self, run: Run<'_>) {
-        let (program, root) = (self.model.program, self.model.program.root());
+        let (program, root) = (
+            self.model.program,
+            self.frames[self.states[self.current].frame].root,
+        );
         if let Some(frame) = self.enter(
+            root,
             root,
             true,
             Control::default().resumed(program, root),

@@ -55,6 +55,8 @@ pub(in crate::check) enum Input {
 /// A step of a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::check) enum Event {
+    /// The subscriber dials the root with this index.
+    Dial(usize),
     /// The subscriber answers a screen.
     Input,
     /// The `INCMP` takes the input.

@@ -141,6 +141,9 @@ fn problem(finding: &Finding, sources: &HashMap<&str, &str>) -> Problem {
     if let Some(language) = finding.language {
         problem = problem.note("language", language.code());
     }
+    if let Some(service_code) = &finding.service_code {
+        problem = problem.note("dial", service_code);
+    }
     for (name, items) in [
         ("inputs", &finding.inputs),
         ("flags set", &finding.flags),

@@ -1,16 +1,17 @@
 mod explore;
 mod files;
+mod http;
 
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use vise_audit::transcript::{Coverage, Explorer, Mismatch, Run, Transcript};
+use vise_app::Network;
+use vise_audit::transcript::{Coverage, Explorer, HttpStubs, Mismatch, Run, Transcript};
 use vise_engine::{Application, Engine, Problem};
 
 use crate::app::AppArgs;
-use crate::handlers::Network;
 use crate::input;
 use crate::terminal::{self, harmless};
 
@@ -45,11 +46,15 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let (_, engine) = args.app.load(if args.network {
+    let network = if args.network {
         Network::On
     } else {
         Network::Off
-    })?;
+    };
+    let stubs = HttpStubs::default();
+    let (_, engine) = args
+        .app
+        .load_with(network, |scripts| http::stubbed(scripts, &stubs, network))?;
     let folder = args.app.path().join("tests");
     let mut files = files::find(&folder)?;
     files.retain(|file| {
@@ -63,12 +68,14 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         folder.display()
     );
 
-    let mut explorer = Explorer::new(args.seed).subscribers(args.subscribers);
+    let mut explorer = Explorer::new(args.seed)
+        .subscribers(args.subscribers)
+        .http(stubs.clone());
     let mut coverage = Coverage::default();
     let mut failed = 0;
     for file in &files {
         let name = files::name(file, &folder);
-        match play(file, &engine, &mut coverage) {
+        match play(file, &engine, &stubs, &mut coverage) {
             Ok((transcript, run)) => {
                 failed += usize::from(!conclude(file, &name, &run, args.update)?);
                 explorer = explorer.learn_from(&transcript, run.session);
@@ -97,11 +104,12 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
 fn play(
     file: &Path,
     engine: &Engine,
+    stubs: &HttpStubs,
     coverage: &mut Coverage,
 ) -> Result<(Transcript, Run), Problem> {
     let transcript = input::read_text(file)?.parse::<Transcript>();
     let transcript = transcript.map_err(|error| Problem::error(error.message).line(error.line))?;
-    let run = transcript.run(engine, coverage);
+    let run = transcript.run_with_http(engine, stubs, coverage);
     Ok((transcript, run))
 }
 
