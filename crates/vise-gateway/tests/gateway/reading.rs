@@ -35,6 +35,13 @@ async fn xml_has_references_sections_comments_and_charsets() {
         (ussd(2, "x").replace("msg", "u:MSG").into_bytes(), "[x]"),
         (latin_1(declared("windows-1251")), "[й]"),
         (latin_1(ussd(2, "é")), "[é]"),
+        (
+            format!("\u{feff}{}", declared("UTF-16"))
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect(),
+            "[é]",
+        ),
     ] {
         assert_eq!(element(&site.text("truroute", body).await, "msg"), input);
     }

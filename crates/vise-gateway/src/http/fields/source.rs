@@ -38,7 +38,11 @@ impl<'a> Source<'a> {
     }
 
     fn first_byte(self) -> Option<u8> {
-        self.body.trim_ascii_start().first().copied()
+        // XML may come in UTF-16, which has a byte-order mark and a zero beside each ASCII character.
+        match self.body {
+            [0xff, 0xfe, b'<', 0, ..] | [0xfe, 0xff, 0, b'<', ..] => Some(b'<'),
+            body => body.trim_ascii_start().first().copied(),
+        }
     }
 
     pub(crate) fn read(

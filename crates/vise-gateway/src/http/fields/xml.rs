@@ -1,5 +1,6 @@
 //! Reads XML in one pass. It takes no DTD, so no entity can be defined, and nothing grows or is fetched.
 
+use encoding_rs::Encoding;
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
@@ -28,10 +29,13 @@ pub(super) fn read(
             Charset::LATIN_1
         }
     };
-    let text = charset
-        .or_else(|| declared_charset(body))
-        .unwrap_or_else(guess)
-        .decode(body);
+    let text = match Encoding::for_bom(body) {
+        Some((marked, _)) => marked.decode_with_bom_removal(body).0,
+        None => charset
+            .or_else(|| declared_charset(body))
+            .unwrap_or_else(guess)
+            .decode(body),
+    };
     let mut reader = Reader::from_str(&text);
     // The library's own messages would quote the body.
     Walk::new(fields)
