@@ -2,11 +2,11 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Result, anyhow, ensure};
+use vise_app::Network;
 use vise_engine::BuildError;
 use vise_simulator::{Release, Simulator};
 
 use crate::app::AppArgs;
-use crate::handlers::{self, Network};
 
 /// Try an application on a phone in the browser, and see inside it
 #[derive(clap::Args)]
@@ -46,7 +46,7 @@ pub(crate) fn run(Args { app, port }: Args) -> Result<ExitCode> {
 
 fn load(app: &AppArgs) -> Result<Release, BuildError> {
     let folder = app.open()?;
-    Ok(Release::new(handlers::engine(&folder, Network::On)?)
-        .offline(handlers::engine(&folder, Network::Off)?)
+    Ok(Release::new(folder.engine_with_http(Network::On)?)
+        .offline(folder.engine_with_http(Network::Off)?)
         .check_options(folder.section("check")?))
 }

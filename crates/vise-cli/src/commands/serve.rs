@@ -7,11 +7,11 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
+use vise_app::Network;
 use vise_engine::{BuildError, Engine, Problem};
 use vise_server::{Config, ListenError, Server};
 
 use crate::app::AppArgs;
-use crate::handlers::{self, Network, in_table};
 use crate::store;
 use options::Options;
 use signals::{Signal, Signals};
@@ -40,7 +40,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "NAME", value_parser = descriptions::built_in)]
     print_gateway: Option<&'static str>,
     #[command(flatten)]
-    options: Options,
+    options: Box<Options>,
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
@@ -104,8 +104,10 @@ fn load(app: &AppArgs) -> Result<(Engine, Config), BuildError> {
     let folder = app.open()?;
     let config: Config = folder.section("server")?;
     descriptions::check(&folder)?;
-    config.check().map_err(|error| in_table("server", error))?;
-    let engine = handlers::engine(&folder, Network::On)?;
+    config
+        .check()
+        .map_err(|error| Problem::error(format!("[server]: {error}")).file("vise.toml"))?;
+    let engine = folder.engine_with_http(Network::On)?;
     // The wrong folder, or one caught half way through a copy, would give every subscriber a fault.
     let program = engine.application().program();
     if program.ops(program.root()).is_none() {

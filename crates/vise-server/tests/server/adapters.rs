@@ -43,7 +43,7 @@ async fn hubtels_numbers_tell_repeats_late_requests_and_skipped_turns() {
             screen
         );
     }
-    assert_eq!(rig.called(), ["first(a)", "second(a)", "third(c)"]);
+    assert_eq!(rig.invoked(), ["first(a)", "second(a)", "third(c)"]);
 }
 
 #[tokio::test]
@@ -53,7 +53,7 @@ async fn hubtels_end_notices_run_no_handler() {
         hubtel(&rig, "Initiation", 1, "*713*4*1#").await;
         assert_eq!(hubtel(&rig, kind, 2, "a").await["Type"], "release");
         assert!(!rig.session().dialog.is_open());
-        assert_eq!(rig.called(), [""; 0]);
+        assert_eq!(rig.invoked(), [""; 0]);
     }
 }
 
@@ -77,7 +77,7 @@ async fn arkesel_takes_every_input_and_repeats_its_first_and_last_reply() {
         assert_eq!(rig.json("/gateway/arkesel", request).await, expected);
     }
     assert_eq!(
-        rig.called(),
+        rig.invoked(),
         ["first(*)", "second(#)", "third(#)", "fourth(d)", "pay(d)"]
     );
 }
@@ -104,7 +104,7 @@ async fn nalo_works_without_a_session_id() {
     assert_eq!(nalo(true, "*920*1#").await["MSG"], HOME);
     assert_eq!(nalo(false, "9").await["MSGTYPE"], false);
     assert_eq!(
-        rig.called(),
+        rig.invoked(),
         ["first(a)", "first(b)", "second(c)", "fails(9)"]
     );
     assert_ne!(rig.keys()[0], rig.keys()[1]);

@@ -73,7 +73,7 @@ async fn a_numbered_call_is_safe_to_repeat() {
             (200, json!({"text": text, "end": false, "fault": false}))
         );
     }
-    assert_eq!(rig.called(), ["first(a*b)"]);
+    assert_eq!(rig.invoked(), ["first(a*b)"]);
     assert_eq!(
         post(
             &rig,

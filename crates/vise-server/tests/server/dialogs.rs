@@ -25,7 +25,7 @@ async fn an_expired_dialogs_input_is_not_applied_to_the_next() {
         assert_eq!(rig.dial("a", "1*a*2").await, con(HOME));
     }
     assert_eq!(rig.dial("a", "1*a*2*1").await, "CON first?");
-    assert_eq!(rig.called(), ["first(a)"]);
+    assert_eq!(rig.invoked(), ["first(a)"]);
 }
 
 #[tokio::test]
@@ -50,7 +50,7 @@ async fn an_end_notice_closes_the_dialog() {
     assert!(!rig.session().dialog.is_open());
     assert_eq!(rig.dial("a", "1*a").await, end(FAULT));
     assert_eq!(rig.dial("b", "").await, con(HOME));
-    assert_eq!(rig.called(), [""; 0]);
+    assert_eq!(rig.invoked(), [""; 0]);
     rig.assert_metric(r#"vise_dialogs_abandoned_total{node="first"} 1"#)
         .await;
 }
@@ -70,7 +70,7 @@ async fn text_that_does_not_extend_the_last_is_not_applied() {
     let rig = Rig::new("");
     rig.walk("a", &["1"]).await;
     assert_eq!(rig.dial("a", "éa").await, "CON first?");
-    assert_eq!(rig.called(), [""; 0]);
+    assert_eq!(rig.invoked(), [""; 0]);
 }
 
 #[tokio::test]
@@ -84,7 +84,7 @@ async fn a_call_whose_dialog_an_operator_ends_is_not_played_again() {
         .save(NUMBER, rig.session().revision, record.encode().unwrap())
         .unwrap();
     assert_eq!(rig.dial("a", "1*a*b").await, con(HOME));
-    assert_eq!(rig.called(), ["first(a)"]);
+    assert_eq!(rig.invoked(), ["first(a)"]);
 }
 
 #[tokio::test]
@@ -96,7 +96,7 @@ async fn a_call_is_not_replayed_on_a_session_that_has_no_record_of_it() {
     let record = Record::without_dialog(&session).encode().unwrap();
     rig.store.save(NUMBER, session.revision, record).unwrap();
     assert_eq!(rig.dial("a", "1*a*b").await, con(HOME));
-    assert_eq!(rig.called(), ["first(a)"]);
+    assert_eq!(rig.invoked(), ["first(a)"]);
 }
 
 #[tokio::test]
@@ -123,12 +123,13 @@ async fn changed_code_starts_the_dialog_again_and_other_changes_do_not() {
     rig.walk("a", &["1"]).await;
     let reworded = shop(Settings::default()).template("second", "Next?");
     rig.server
-        .replace_engine(shop::engine(reworded, &rig.calls));
+        .replace_engine(shop::engine(reworded, &rig.invocations));
     assert_eq!(rig.dial("a", "1*a").await, "CON Next?");
     let recoded = shop(Settings::default()).node("second", "HALT\nMOVE paid");
-    rig.server.replace_engine(shop::engine(recoded, &rig.calls));
+    rig.server
+        .replace_engine(shop::engine(recoded, &rig.invocations));
     assert_eq!(rig.dial("a", "1*a*1").await, con(HOME));
-    assert_eq!(rig.called(), ["first(a)"]);
+    assert_eq!(rig.invoked(), ["first(a)"]);
 }
 
 /// Records that are equal for different PINs hold neither a PIN nor a hash of one.

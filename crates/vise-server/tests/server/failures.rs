@@ -36,7 +36,7 @@ async fn a_turn_is_finished_and_stored_after_the_gateway_disconnects() {
     rig.server.drain().await;
     assert_eq!(rig.session().turns, 2);
     assert_eq!(rig.dial("a", "5").await, "CON first?");
-    assert_eq!(rig.called(), ["slow(5)"]);
+    assert_eq!(rig.invoked(), ["slow(5)"]);
 }
 
 #[tokio::test(start_paused = true)]
@@ -46,7 +46,7 @@ async fn a_repeat_waits_as_long_as_the_turn_takes() {
         tokio::join!(rig.dial("a", "5"), rig.dial("a", "5")),
         (con("first?"), con("first?"))
     );
-    assert_eq!(rig.called(), ["slow(5)"]);
+    assert_eq!(rig.invoked(), ["slow(5)"]);
 }
 
 #[tokio::test(start_paused = true)]
@@ -56,7 +56,7 @@ async fn handlers_do_not_start_when_the_wait_for_the_lease_took_their_time() {
         tokio::join!(rig.dial("a", "6"), rig.dial("b", "1*a")),
         (end(FAULT), end(FAULT))
     );
-    assert_eq!(rig.called(), ["stuck(6)"]);
+    assert_eq!(rig.invoked(), ["stuck(6)"]);
 }
 
 #[tokio::test(start_paused = true)]

@@ -17,7 +17,7 @@ async fn a_star_within_an_input_stays_in_it() {
         end("Paid")
     );
     assert_eq!(
-        rig.called(),
+        rig.invoked(),
         ["first(a*b)", "second(*)", "third()", "fourth(é)", "pay(é)"]
     );
 }
@@ -47,7 +47,7 @@ async fn a_repeat_gets_the_same_reply_and_runs_nothing() {
         );
     }
     assert_eq!(
-        rig.called(),
+        rig.invoked(),
         ["first(a)", "second(b)", "third(c)", "fourth(d)", "pay(d)"]
     );
     rig.assert_metric(r#"vise_turns_total{gateway="africastalking"} 7"#)
@@ -63,7 +63,7 @@ async fn a_repeated_opening_runs_its_handlers_once() {
     assert_eq!(at_once, (end("Paid"), end("Paid")));
     rig.age(3600);
     assert_eq!(rig.dial("a", "1*a*b*c*d").await, end("Paid"));
-    assert_eq!(rig.called().len(), 5);
+    assert_eq!(rig.invoked().len(), 5);
 }
 
 #[tokio::test]
@@ -104,9 +104,9 @@ async fn the_dial_string_is_no_answer_to_the_first_screen() {
     let nalo = json!({"MSISDN": NUMBER, "MSGTYPE": true, "USERDATA": "*123#"});
     assert_eq!(rig.json("/gateway/nalo", nalo).await["MSG"], "Name?");
     assert_eq!(rig.dial("a", "*123#").await, "CON Name?");
-    assert_eq!(rig.called(), [""; 0]);
+    assert_eq!(rig.invoked(), [""; 0]);
     rig.dial("a", "*123#*Amina").await;
-    assert_eq!(rig.called(), ["name(Amina)"]);
+    assert_eq!(rig.invoked(), ["name(Amina)"]);
 }
 
 #[tokio::test]
@@ -120,7 +120,7 @@ async fn dialled_shortcuts_are_applied_up_to_the_first_invalid_one() {
     );
     assert_eq!(rig.dial("a", "1*2").await, "CON second?");
     assert_eq!(rig.dial("a", "1*2*3").await, "CON third?");
-    assert_eq!(rig.called(), ["first(2)", "first(2)", "second(3)"]);
+    assert_eq!(rig.invoked(), ["first(2)", "first(2)", "second(3)"]);
     for _ in 0..2 {
         assert_eq!(
             rig.dial("b", "77*1").await,
@@ -136,7 +136,7 @@ async fn a_call_that_drops_after_two_prompts_goes_on_at_the_third() {
     assert_eq!(rig.dial("b", "").await, con(OFFER));
     assert_eq!(rig.dial("b", "1").await, "CON third?");
     assert_eq!(rig.dial("b", "1*c").await, "CON fourth?");
-    assert_eq!(rig.called(), ["first(a)", "second(b)", "third(c)"]);
+    assert_eq!(rig.invoked(), ["first(a)", "second(b)", "third(c)"]);
 }
 
 #[tokio::test(start_paused = true)]
@@ -147,7 +147,7 @@ async fn a_silent_back_end_gives_an_error_screen_before_the_gateway_gives_up() {
     assert!((Duration::from_secs(8)..Duration::from_secs(10)).contains(&start.elapsed()));
     assert_eq!(rig.session().data.get("stuck"), Some("called"));
     assert_eq!(rig.dial("a", "6").await, end(FAULT));
-    assert_eq!(rig.called(), ["stuck(6)"]);
+    assert_eq!(rig.invoked(), ["stuck(6)"]);
     assert_eq!(rig.dial("b", "").await, con(HOME));
     rig.assert_metric(r#"vise_faults_total{cause="deadline"} 1"#)
         .await;
@@ -173,7 +173,7 @@ async fn a_number_in_any_form_is_one_session() {
     .await;
     rig.dial_from("0700000001", "a", "1*a*b").await;
     assert_eq!(rig.session().turns, 4);
-    assert_eq!(rig.called(), ["first(a)", "second(b)"]);
+    assert_eq!(rig.invoked(), ["first(a)", "second(b)"]);
 }
 
 #[tokio::test]

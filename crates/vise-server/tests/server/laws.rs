@@ -49,7 +49,7 @@ proptest! {
                 assert_eq!(noisy.dial(call, text).await, expected);
             }
         });
-        prop_assert_eq!((noisy.called(), noisy.keys()), (calm.called(), calm.keys()));
+        prop_assert_eq!((noisy.invoked(), noisy.keys()), (calm.invoked(), calm.keys()));
     }
 
     #[test]

@@ -89,6 +89,6 @@ async fn a_turn_past_the_limit_is_refused_at_once_and_not_applied() {
         rig.assert_metric("vise_turns_in_flight 1").await;
     };
     tokio::join!(rig.dial("a", "5"), refused);
-    assert_eq!(rig.called(), ["slow(5)"]);
+    assert_eq!(rig.invoked(), ["slow(5)"]);
     assert_eq!(rig.dial("b", "").await, con(HOME));
 }

@@ -15,6 +15,7 @@ mod failures;
 mod field_faults;
 mod laws;
 mod limits;
+mod reexports;
 mod resume;
 mod rig;
 mod shop;

@@ -27,7 +27,7 @@ async fn the_offer_outlasts_repeats_wrong_answers_and_another_drop() {
             assert_eq!(rig.dial(call, text).await, con(screen));
         }
     }
-    assert_eq!(rig.called(), ["first(a)"]);
+    assert_eq!(rig.invoked(), ["first(a)"]);
     rig.assert_metric("vise_dialogs_resumed_total 1").await;
     rig.assert_metric(r#"vise_dialogs_abandoned_total{node="second"} 1"#)
         .await;

@@ -11,7 +11,7 @@ use vise_server::axum::http::Request;
 use vise_server::{Config, Server};
 use vise_state::store::LeaseStore;
 
-use crate::shop::{self, Calls, shop};
+use crate::shop::{self, Invocations, shop};
 
 pub const NUMBER: &str = "+254700000001";
 
@@ -19,7 +19,7 @@ pub struct Rig {
     pub server: Server,
     pub engine: Engine,
     pub store: Arc<dyn LeaseStore>,
-    pub calls: Calls,
+    pub invocations: Invocations,
 }
 
 pub fn config(table: &str) -> Config {
@@ -57,14 +57,14 @@ impl Rig {
     }
 
     pub fn on(store: Arc<dyn LeaseStore>, application: ApplicationBuilder, config: Config) -> Self {
-        let calls = Calls::default();
-        let engine = shop::engine(application, &calls);
+        let invocations = Invocations::default();
+        let engine = shop::engine(application, &invocations);
         let server = Server::new(engine.clone(), Arc::clone(&store), config).unwrap();
         Self {
             server,
             engine,
             store,
-            calls,
+            invocations,
         }
     }
 
@@ -121,8 +121,8 @@ impl Rig {
         );
     }
 
-    pub fn called(&self) -> Vec<String> {
-        self.calls
+    pub fn invoked(&self) -> Vec<String> {
+        self.invocations
             .lock()
             .unwrap()
             .iter()
@@ -131,7 +131,7 @@ impl Rig {
     }
 
     pub fn keys(&self) -> Vec<String> {
-        self.calls
+        self.invocations
             .lock()
             .unwrap()
             .iter()

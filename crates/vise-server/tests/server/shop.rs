@@ -12,8 +12,8 @@ pub const HOME: &str = "Shop\n1:Order\n2:List\n3:Kiswahili";
 pub const FAULT: &str = "Sorry, something went wrong. Please try again later.";
 pub const OFFER: &str = "Go on where you left off?\n1:Go on\n2:Start again";
 
-/// Each call of a handler, as `symbol(input)`, with its idempotency key.
-pub type Calls = Arc<Mutex<Vec<(String, String)>>>;
+/// Each invocation of a handler, as `symbol(input)`, with its idempotency key.
+pub type Invocations = Arc<Mutex<Vec<(String, String)>>>;
 
 const ROOT: &str = "MOUT Order 1\nMOUT List 2\nMOUT Kiswahili 3\nHALT
 INCMP first 1\nINCMP list 2\nINCMP swahili 3\nINCMP unlocked 4\nINCMP slow 5\nINCMP stuck 6
@@ -56,10 +56,10 @@ pub fn shop(mut settings: Settings) -> ApplicationBuilder {
     shop
 }
 
-pub fn engine(application: ApplicationBuilder, calls: &Calls) -> Engine {
-    let calls = Arc::clone(calls);
-    let note = move |call: &Call<'_>| {
-        calls.lock().unwrap().push((
+pub fn engine(application: ApplicationBuilder, invocations: &Invocations) -> Engine {
+    let invocations = Arc::clone(invocations);
+    let record = move |call: &Call<'_>| {
+        invocations.lock().unwrap().push((
             format!("{}({})", call.symbol(), call.input()),
             call.idempotency_key(),
         ));
@@ -69,9 +69,9 @@ pub fn engine(application: ApplicationBuilder, calls: &Calls) -> Engine {
         "first", "second", "third", "fourth", "pay", "rows", "language", "unlock", "slow", "stuck",
         "panics", "fails", "name",
     ] {
-        let note = note.clone();
+        let record = record.clone();
         engine = engine.async_handler(symbol, move |call| {
-            note(&call);
+            record(&call);
             Box::pin(answer(call))
         });
     }
