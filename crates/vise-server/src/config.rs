@@ -37,6 +37,9 @@ pub struct Config {
     pub country_code: Option<u16>,
     /// Descriptions of more gateways, each served at `/gateway/NAME`.
     pub gateways: BTreeMap<String, Description>,
+    /// The SMPP links, which [`Listener::serve`](crate::Listener::serve) binds.
+    #[cfg(feature = "smpp")]
+    pub smpp: vise_smpp::Config,
 
     /// How long a dialog waits for input. 3 minutes by default.
     #[serde(deserialize_with = "duration::required")]
@@ -76,6 +79,8 @@ impl Default for Config {
             paging_keys: settings.paging_keys,
             country_code: settings.country_code,
             gateways: BTreeMap::new(),
+            #[cfg(feature = "smpp")]
+            smpp: vise_smpp::Config::default(),
             idle_timeout: settings.idle_timeout,
             resume: settings.resume,
             retention: settings.retention,
@@ -131,6 +136,8 @@ impl Config {
             ));
         }
         self.settings().check()?;
+        #[cfg(feature = "smpp")]
+        self.smpp.check()?;
         self.gateways
             .iter()
             .try_for_each(|(name, description)| check_description(name, description))

@@ -108,6 +108,8 @@ impl Listener {
         let room = Arc::new(Semaphore::new(config.max_connections));
         let connections = GracefulShutdown::new();
         let mut stop = pin!(stop);
+        #[cfg(feature = "smpp")]
+        let links = server.0.links.start();
         loop {
             let (stream, peer) = tokio::select! {
                 accepted = accept(&socket) => accepted,
@@ -135,12 +137,16 @@ impl Listener {
             tokio::spawn(connection.map(move |_| drop(place)));
         }
         drop(socket);
+        #[cfg(feature = "smpp")]
+        let links_stopped = links.stop();
         // A client that never reads its reply must not hold the process.
         let _ = tokio::time::timeout(
             config.deadline + 2 * Settings::STORE_GRACE,
             connections.shutdown(),
         )
         .await;
+        #[cfg(feature = "smpp")]
+        links_stopped.await;
         server.drain().await;
     }
 }

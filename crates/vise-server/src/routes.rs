@@ -104,18 +104,30 @@ async fn read<B: Body<Error: Into<BoxError>>>(config: &Config, body: B) -> Resul
     }
 }
 
+async fn readiness(shared: &Shared) -> Response {
+    let is_store_ready = shared.service.is_ready().await;
+    #[cfg(feature = "smpp")]
+    let (are_links_ready, links) = (shared.links.are_ready(), shared.links.status());
+    #[cfg(not(feature = "smpp"))]
+    let (are_links_ready, links) = (true, "");
+    let (status, summary) = match (is_store_ready, are_links_ready) {
+        (true, true) => (StatusCode::OK, "ok"),
+        (true, false) => (StatusCode::SERVICE_UNAVAILABLE, "an SMPP link is down"),
+        (false, _) => (
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the store does not answer, or cannot be written",
+        ),
+    };
+    response(status, TEXT, format!("{summary}\n{links}"))
+}
+
 async fn page(shared: &Shared, path: &str, head: &Parts, client: Option<IpAddr>) -> Response {
     if PAGES.contains(&path) && !matches!(head.method, Method::GET | Method::HEAD) {
         return wrong_method(&[Method::GET, Method::HEAD]);
     }
     match path {
         HEALTH => response(StatusCode::OK, TEXT, "ok\n"),
-        READINESS if shared.service.is_ready().await => response(StatusCode::OK, TEXT, "ok\n"),
-        READINESS => response(
-            StatusCode::SERVICE_UNAVAILABLE,
-            TEXT,
-            "the store does not answer, or cannot be written\n",
-        ),
+        READINESS => readiness(shared).await,
         METRICS => match access::admit_to_metrics(&shared.config, head, client) {
             Ok(()) => response(StatusCode::OK, OPEN_METRICS, shared.service.metrics()),
             Err(refusal) => refuse(shared, refusal, client),

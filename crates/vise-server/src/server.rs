@@ -30,6 +30,12 @@ impl Server {
         let service = Service::new(engine, store, config.settings())?;
         Ok(Self(Arc::new(Shared {
             routes: vise_gateway::http::routes(&service, &config.gateways)?,
+            #[cfg(feature = "smpp")]
+            links: vise_smpp::Links::new(
+                &config.smpp,
+                &service,
+                &vise_config::Variables::new(&|name| std::env::var(name).ok()),
+            )?,
             service,
             config,
             refusals: RefusalLog::default(),

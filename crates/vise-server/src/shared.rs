@@ -11,6 +11,8 @@ pub(crate) struct Shared {
     pub(crate) service: Service,
     pub(crate) config: Config,
     pub(crate) routes: Vec<Route>,
+    #[cfg(feature = "smpp")]
+    pub(crate) links: vise_smpp::Links,
     pub(crate) refusals: RefusalLog,
 }
 
