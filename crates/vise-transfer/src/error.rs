@@ -1,3 +1,4 @@
+use std::fmt::Display;
 use std::io;
 
 use vise_store::StoreError;
@@ -15,4 +16,30 @@ pub enum TransferError {
     /// The export could not be read to its end.
     #[error("the export cannot be read: {0}")]
     ReadExport(#[source] io::Error),
+    /// A go-vise store cannot be read to its end. Nothing has been written.
+    #[error("{name} cannot be read: {reason}")]
+    #[non_exhaustive]
+    Source {
+        /// Which store.
+        name: String,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// No go-vise source has an entry that belongs to a subscriber.
+    #[error(
+        "there is nothing to import; a go-vise store folder has files named `@ID` or `PID.NAME`, and its subfolders are not read"
+    )]
+    NoSubscribers,
+    /// A temporary file in which go-vise's entries are sorted failed.
+    #[error("a temporary file failed: {0}; set TMPDIR to a folder with room for the sources")]
+    TemporaryFile(#[source] io::Error),
+}
+
+impl TransferError {
+    pub(crate) fn bad_source(name: &str, reason: impl Display) -> Self {
+        Self::Source {
+            name: name.to_owned(),
+            reason: reason.to_string(),
+        }
+    }
 }

@@ -5,6 +5,7 @@ use vise_store::{BatchOptions, Store};
 
 use crate::error::TransferError;
 use crate::export;
+use crate::go_vise::{self, Source};
 use crate::report::{Event, Reporter, Summary};
 use crate::writer::Writer;
 
@@ -55,6 +56,23 @@ impl<'a> Import<'a> {
     ) -> Result<Summary, TransferError> {
         let (mut writer, mut reporter) = (self.writer(), Reporter::new(on_event));
         export::read(export, &mut writer, &mut reporter)?;
+        writer.flush(&mut reporter)?;
+        Ok(reporter.summary)
+    }
+
+    /// Takes each subscriber's flags, language and data from go-vise's stores. An entry that cannot
+    /// be taken is reported and passed over. Nothing is written until every source has been read.
+    ///
+    /// Ids get the form that a server with this `country_code` gives them. Where two sources
+    /// disagree, the earlier one is kept.
+    pub fn read_go_vise(
+        self,
+        sources: Vec<Source>,
+        country_code: Option<u16>,
+        on_event: &mut dyn FnMut(Event<'_>),
+    ) -> Result<Summary, TransferError> {
+        let (mut writer, mut reporter) = (self.writer(), Reporter::new(on_event));
+        go_vise::read(sources, country_code, &mut writer, &mut reporter)?;
         writer.flush(&mut reporter)?;
         Ok(reporter.summary)
     }

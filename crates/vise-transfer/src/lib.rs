@@ -2,6 +2,7 @@
 
 mod error;
 mod export;
+pub mod go_vise;
 mod hex;
 mod import;
 mod report;

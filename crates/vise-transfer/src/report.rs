@@ -1,9 +1,13 @@
 //! What a transfer tells its caller.
 
+use std::fmt::Display;
+
 /// Something that happened during a transfer. No text in it holds a subscriber's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event<'a> {
+    /// This many of go-vise's entries have been read so far.
+    Read(u64),
     /// This many sessions have been written so far.
     Written(u64),
     /// Something was taken, but the operator should know how.
@@ -41,6 +45,14 @@ impl<'a> Reporter<'a> {
         Self { summary, on_event }
     }
 
+    pub(crate) fn count_read(&mut self, entries: u64) {
+        (self.on_event)(Event::Read(entries));
+    }
+
+    pub(crate) fn warn(&mut self, warning: &str) {
+        (self.on_event)(Event::Warning(warning));
+    }
+
     pub(crate) fn count_written(&mut self) {
         self.summary.written += 1;
         (self.on_event)(Event::Written(self.summary.written));
@@ -49,5 +61,29 @@ impl<'a> Reporter<'a> {
     pub(crate) fn refuse(&mut self, what: &str, reason: &str) {
         self.summary.refused += 1;
         (self.on_event)(Event::Refused { what, reason });
+    }
+}
+
+/// Counts the cases of something that may be true of a million entries, so that one warning covers them.
+#[derive(Default)]
+pub(crate) struct Tally {
+    count: u64,
+    first: Option<String>,
+}
+
+impl Tally {
+    pub(crate) fn add(&mut self, case: &dyn Display) {
+        self.count += 1;
+        self.first.get_or_insert_with(|| case.to_string());
+    }
+
+    pub(crate) fn warn(self, reporter: &mut Reporter<'_>, warning: &str) {
+        match (self.first, self.count) {
+            (None, _) => {}
+            (Some(first), 1) => reporter.warn(&format!("{warning}: {first}")),
+            (Some(first), count) => {
+                reporter.warn(&format!("{warning}: {first} and {} more", count - 1));
+            }
+        }
     }
 }

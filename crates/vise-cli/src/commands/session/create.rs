@@ -2,12 +2,12 @@ use std::path::PathBuf;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::{Result, ensure};
+use vise_app::Network;
 use vise_engine::Session;
 use vise_state::Record;
 use vise_state::store::{Store, StoreError};
 
 use crate::app::AppArgs;
-use crate::handlers::Network;
 use crate::spec::{self, Missing};
 use crate::subscriber::take_over_call;
 use crate::terminal;
@@ -51,7 +51,7 @@ pub(super) fn run(args: &Args, store: &dyn Store) -> Result<()> {
         !exists || args.replace,
         "the session {id:?} exists; add --replace to set its record aside and take its place"
     );
-    // The notes on earlier calls are what keeps their requests from being applied again.
+    // What the server kept about earlier calls stops their requests from being applied again.
     session.call = old.and_then(|old| {
         Record::decode(&old.record)
             .ok()?

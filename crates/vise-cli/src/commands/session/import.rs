@@ -5,19 +5,24 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use vise_state::store::Store;
-use vise_transfer::{Import, Summary};
+use vise_transfer::go_vise::Source;
+use vise_transfer::{Event, Import, Summary};
 
+use super::go_vise;
 use super::progress::Progress;
+use crate::store;
 
-/// Read sessions from an export; those that the store already has are kept
+/// Read sessions from an export or from go-vise; those that the store already has are kept
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   vise session import backup.jsonl
-  vise session export | vise session import --store redis://localhost")]
+  vise session export | vise session import --store redis://localhost
+  vise session import --from-go-vise .state --dry-run
+  vise session import --from-go-vise state.dump --from-go-vise postgres://localhost/ussd")]
 pub(super) struct Args {
-    /// The file to read [default: standard input]
+    /// The export to read [default: standard input]
+    #[arg(conflicts_with = "from_go_vise")]
     file: Option<PathBuf>,
     /// Replace the sessions that the store already has
     #[arg(long)]
@@ -25,25 +30,59 @@ pub(super) struct Args {
     /// Let the imported sessions expire after this many days without a call [default: never]
     #[arg(long, value_name = "DAYS", value_parser = clap::value_parser!(u32).range(1..))]
     retention_days: Option<u32>,
+    /// Read, check and count everything, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    go_vise: go_vise::Args,
 }
 
-pub(super) fn run(args: &Args, store: &dyn Store) -> Result<ExitCode> {
-    let export: Box<dyn Read> = match args.file.as_deref().filter(|path| *path != Path::new("-")) {
-        Some(path) => Box::new(
-            File::open(path).with_context(|| format!("`{}` cannot be read", path.display()))?,
-        ),
-        None => Box::new(io::stdin().lock()),
+enum Input {
+    Export(Box<dyn Read>),
+    GoVise(Vec<Source>),
+}
+
+pub(super) fn run(args: &Args, location: &str) -> Result<ExitCode> {
+    // The input is opened first, so that a mistyped name leaves no new store behind.
+    let input = match args.go_vise.open_sources(location)? {
+        Some(sources) => Input::GoVise(sources),
+        None => Input::Export(open_export(args.file.as_deref())?),
+    };
+    let store = if args.dry_run && store::is_missing_folder(location) {
+        store::open("memory:")?
+    } else {
+        store::open(location)?
     };
     let retention = args
         .retention_days
         .map(|days| Duration::from_hours(24) * days);
-    let mut progress = Progress::new("imported");
-    let summary = Import::new(store)
+    let import = Import::new(&*store)
         .overwrite(args.overwrite)
         .retention(retention)
-        .read_export(export, &mut |event| progress.show(event))?;
+        .dry_run(args.dry_run);
+
+    let mut progress = Progress::new(if args.dry_run {
+        "would import"
+    } else {
+        "imported"
+    });
+    let mut show = |event: Event<'_>| progress.show(event);
+    let summary = match input {
+        Input::Export(export) => import.read_export(export, &mut show)?,
+        Input::GoVise(sources) => {
+            import.read_go_vise(sources, args.go_vise.country_code, &mut show)?
+        }
+    };
     progress.finish(summary.written, &remarks(&summary));
     Ok(ExitCode::from(u8::from(summary.refused > 0)))
+}
+
+fn open_export(file: Option<&Path>) -> Result<Box<dyn Read>> {
+    let Some(path) = file.filter(|path| *path != Path::new("-")) else {
+        return Ok(Box::new(io::stdin().lock()));
+    };
+    let file = File::open(path).with_context(|| format!("`{}` cannot be read", path.display()))?;
+    Ok(Box::new(file))
 }
 
 /// What follows the count of imported sessions.

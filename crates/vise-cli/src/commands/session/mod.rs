@@ -1,5 +1,6 @@
 mod create;
 mod export;
+mod go_vise;
 mod import;
 mod list;
 mod progress;
@@ -56,23 +57,23 @@ struct Id {
 }
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
-    let may_create = matches!(args.command, Command::Create(_) | Command::Import(_));
-    ensure!(
-        may_create || !store::is_missing_folder(&args.store),
-        "there is no store at `{}`; name one with --store",
-        args.store
-    );
-    let store = store::open(&args.store)?;
-    let store: &dyn Store = &*store;
+    let location = args.store.as_str();
+    let existing = || {
+        ensure!(
+            !store::is_missing_folder(location),
+            "there is no store at `{location}`; name one with --store"
+        );
+        store::open(location)
+    };
     match args.command {
-        Command::List(args) => list::run(&args, store)?,
-        Command::Show(args) => show::run(&args, store)?,
-        Command::Reset(Id { id }) => reset(&id, store)?,
-        Command::Delete(Id { id }) => ensure!(store.delete(&id)?, no_session(&id)),
-        Command::SetAside(Id { id }) => ensure!(store.set_aside(&id)?, no_session(&id)),
-        Command::Create(args) => create::run(&args, store)?,
-        Command::Export(args) => export::run(&args, store)?,
-        Command::Import(args) => return import::run(&args, store),
+        Command::List(args) => list::run(&args, &*existing()?)?,
+        Command::Show(args) => show::run(&args, &*existing()?)?,
+        Command::Reset(Id { id }) => reset(&id, &*existing()?)?,
+        Command::Delete(Id { id }) => ensure!(existing()?.delete(&id)?, no_session(&id)),
+        Command::SetAside(Id { id }) => ensure!(existing()?.set_aside(&id)?, no_session(&id)),
+        Command::Create(args) => create::run(&args, &*store::open(location)?)?,
+        Command::Export(args) => export::run(&args, &*existing()?)?,
+        Command::Import(args) => return import::run(&args, location),
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -22,6 +22,7 @@ impl Progress {
         let line = match event {
             Event::Warning(warning) => format!("warning: {warning}"),
             Event::Refused { what, reason } => format!("error: {what} is not imported: {reason}"),
+            Event::Read(count) if self.is_due() => format!("read {count} entries so far"),
             Event::Written(count) if self.is_due() => self.total(count) + " so far",
             _ => return,
         };
