@@ -1,31 +1,22 @@
 use std::error::Error;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use futures_util::FutureExt;
-use futures_util::future::{BoxFuture, Shared, try_join_all};
-use redis::{RedisError, RedisResult, Value};
+use futures_channel::oneshot;
+use futures_util::future::try_join_all;
+use redis::{FromRedisValue, RedisResult, Value};
 use tokio::runtime::{Builder, Runtime};
-use tokio::time::timeout;
 use vise_store::StoreError;
 
-use crate::connection::{Connection, Request};
-use crate::scripts::Reply;
+use crate::request::Request;
+use crate::router::Router;
 use crate::settings::Settings;
 
-/// Runs operations on a thread of its own, under a timeout, connecting again when it must.
+/// Runs the router on a thread of its own, so that callers can use any executor or none.
 pub(crate) struct Client {
-    /// `None` only while it is dropped.
+    /// `None` only while the client is dropped.
     runtime: Option<Runtime>,
-    link: Arc<Link>,
+    pub(crate) router: Arc<Router>,
 }
-
-struct Link {
-    settings: Arc<Settings>,
-    current: Mutex<Option<Arc<Attempt>>>,
-}
-
-/// An attempt to connect, whose result all who wait for it share.
-type Attempt = Shared<BoxFuture<'static, RedisResult<Connection>>>;
 
 impl Client {
     pub(crate) fn connect(settings: Settings) -> Result<Self, StoreError> {
@@ -38,87 +29,68 @@ impl Client {
             .enable_all()
             .build()
             .map_err(|error| StoreError::backend(&settings.name, error))?;
-        let link = Link {
-            settings: Arc::new(settings),
-            current: Mutex::default(),
-        };
         let client = Self {
             runtime: Some(runtime),
-            link: Arc::new(link),
+            router: Arc::new(Router::new(settings)),
         };
-        pollster::block_on(client.run(|_| async { Ok(()) }, |()| false))?;
+        client.run_blocking(|router| async move { router.discover().await })?;
+        let router = Arc::clone(&client.router);
+        client.spawn(async move { router.follow_cluster().await });
         Ok(client)
     }
 
-    pub(crate) fn settings(&self) -> Arc<Settings> {
-        Arc::clone(&self.link.settings)
-    }
-
     pub(crate) fn name(&self) -> &str {
-        &self.link.settings.name
+        &self.router.nodes.settings.name
     }
 
     pub(crate) fn failure(&self, cause: impl Into<Box<dyn Error + Send + Sync>>) -> StoreError {
         StoreError::backend(self.name(), cause)
     }
 
+    pub(crate) fn unexpected(&self) -> StoreError {
+        self.failure("it gave an unexpected reply")
+    }
+
     pub(crate) async fn send(&self, request: Request) -> Result<Value, StoreError> {
-        let request = Arc::new(request);
-        let operation = move |connection: Connection| {
-            let request = Arc::clone(&request);
-            async move { connection.run(&request).await }
-        };
-        self.run(operation, Reply::denies_write).await
+        let (router, (reply, result)) = (Arc::clone(&self.router), oneshot::channel());
+        self.spawn(async move {
+            let value = router.send(&request, || !reply.is_canceled()).await;
+            let _ = reply.send(value);
+        });
+        self.receive(result).await
     }
 
-    /// Sends the requests without waiting between them, and blocks for all the replies.
-    pub(crate) fn send_all(&self, requests: Vec<Request>) -> Result<Vec<Value>, StoreError> {
-        let requests = Arc::new(requests);
-        self.run_blocking(move |connection| {
-            let requests = Arc::clone(&requests);
-            async move { try_join_all(requests.iter().map(|r| connection.clone().run(r))).await }
-        })
+    /// Sends a request, and converts its reply.
+    pub(crate) async fn query<T: FromRedisValue>(&self, request: Request) -> Result<T, StoreError> {
+        // The conversion's own error would quote the reply.
+        T::from_redis_value(self.send(request).await?).map_err(|_| self.unexpected())
     }
 
-    pub(crate) async fn ping(&self) -> Result<(), StoreError> {
-        let ping = |mut connection: Connection| async move {
-            connection.send(redis::cmd("PING")).await.map(drop)
-        };
-        self.run(ping, |()| false).await
+    /// Sends the requests without waiting between them.
+    pub(crate) async fn send_all(&self, requests: Vec<Request>) -> Result<Vec<Value>, StoreError> {
+        try_join_all(requests.into_iter().map(|request| self.send(request))).await
     }
 
-    pub(crate) fn run_blocking<T: Send + 'static, F: Future<Output = RedisResult<T>> + Send>(
+    pub(crate) fn run_blocking<
+        T: Send + 'static,
+        F: Future<Output = RedisResult<T>> + Send + 'static,
+    >(
         &self,
-        operation: impl Fn(Connection) -> F + Send + Sync + 'static,
+        operation: impl FnOnce(Arc<Router>) -> F,
     ) -> Result<T, StoreError> {
-        pollster::block_on(self.run(operation, |_| false))
+        let (work, (reply, result)) = (operation(Arc::clone(&self.router)), oneshot::channel());
+        self.spawn(async move { drop(reply.send(work.await)) });
+        pollster::block_on(self.receive(result))
     }
 
-    /// A connection that died while idle shows it only when used, so an operation gets a second
-    /// try. If that is refused, the first may have been the cause, and the outcome is unknown.
-    async fn run<T: Send + 'static, F: Future<Output = RedisResult<T>> + Send>(
-        &self,
-        operation: impl Fn(Connection) -> F + Send + Sync + 'static,
-        denies_write: fn(&T) -> bool,
-    ) -> Result<T, StoreError> {
-        let link = Arc::clone(&self.link);
-        // Not a JoinHandle: one that is blocked on inside a tokio task can starve.
-        let (reply, result) = futures_channel::oneshot::channel();
-        let task = async move {
-            let result = match link.try_once(&operation).await {
-                Err(lost) if lost.is_connection_dropped() && !lost.is_timeout() => {
-                    match link.try_once(&operation).await {
-                        Ok(value) if denies_write(&value) => Err(lost),
-                        second => second,
-                    }
-                }
-                first => first,
-            };
-            let _ = reply.send(result);
-        };
+    fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
         if let Some(runtime) = &self.runtime {
             runtime.spawn(task);
         }
+    }
+
+    /// Results come by channel, since a JoinHandle can starve if a tokio task blocks on it.
+    async fn receive<T>(&self, result: oneshot::Receiver<RedisResult<T>>) -> Result<T, StoreError> {
         let result = result.await.map_err(|stopped| self.failure(stopped))?;
         result.map_err(|error| self.failure(error))
     }
@@ -130,45 +102,5 @@ impl Drop for Client {
         if let Some(runtime) = self.runtime.take() {
             runtime.shutdown_background();
         }
-    }
-}
-
-impl Link {
-    async fn try_once<T, F: Future<Output = RedisResult<T>>>(
-        &self,
-        operation: &impl Fn(Connection) -> F,
-    ) -> RedisResult<T> {
-        let attempt = self.attempt();
-        let work = async { operation(Attempt::clone(&attempt).await?).await };
-        let result = timeout(self.settings.timeout, work).await;
-        let result = result.unwrap_or_else(|_| Err(self.timed_out()));
-        if let Err(error) = &result {
-            let is_usable = match attempt.peek() {
-                // It mends itself, and its other nodes go on serving meanwhile.
-                Some(Ok(Connection::Cluster(_))) => true,
-                // After a failover, the same name may lead to the new primary.
-                Some(Ok(Connection::Single(_))) => error.code().is_some_and(|c| c != "READONLY"),
-                _ => false,
-            };
-            if !is_usable {
-                let mut current = self.current.lock().unwrap_or_else(PoisonError::into_inner);
-                current.take_if(|current| Arc::ptr_eq(current, &attempt));
-            }
-        }
-        result
-    }
-
-    fn attempt(&self) -> Arc<Attempt> {
-        let mut current = self.current.lock().unwrap_or_else(PoisonError::into_inner);
-        Arc::clone(current.get_or_insert_with(|| {
-            let settings = Arc::clone(&self.settings);
-            let connecting = async move { Connection::open(&settings).await };
-            Arc::new(connecting.boxed().shared())
-        }))
-    }
-
-    fn timed_out(&self) -> RedisError {
-        let message = format!("no answer within {:?}", self.settings.timeout);
-        std::io::Error::new(std::io::ErrorKind::TimedOut, message).into()
     }
 }

@@ -31,6 +31,16 @@ impl Keys {
         self.key(id, &format!("aside:{:016x}", Lease::random_token()))
     }
 
+    /// A key of the submissions or the counts. They all share one slot of a cluster.
+    pub(crate) fn of_results(&self, name: &str) -> Vec<u8> {
+        self.key("results", name)
+    }
+
+    /// A key for the readiness probe. The number decides its slot.
+    pub(crate) fn of_probe(&self, number: u32) -> Vec<u8> {
+        self.key(&number.to_string(), "probe")
+    }
+
     fn key(&self, id: &str, kind: &str) -> Vec<u8> {
         let mut key = Vec::with_capacity(self.prefix.len() + id.len() + kind.len() + 2);
         key.extend(self.prefix.bytes());

@@ -1,27 +1,35 @@
 #![doc = include_str!("../README.md")]
 
 mod client;
-mod connection;
+mod counts;
 mod layout;
+mod node;
+mod remedy;
+mod request;
+mod router;
 mod scan;
 mod scripts;
 mod settings;
+mod slots;
+mod submissions;
 
 use std::fmt;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, RangeInclusive};
 use std::time::Duration;
 
 use pollster::block_on;
 use vise_store::{
-    Acquired, BatchOptions, BatchOutcome, Lease, LeaseStore, Revision, Store, StoreError,
-    StoreFuture, Stored, check_record, clamp_millis, split_batch,
+    Acquired, BatchOptions, BatchOutcome, CountBatch, Form, Lease, LeaseStore, Revision,
+    ScreenCounts, Store, StoreError, StoreFuture, Stored, Submission, check_record, clamp_millis,
+    split_batch,
 };
 
 use client::Client;
-use connection::Request;
 use layout::{Keys, Kind, envelope, revision_bytes};
+use request::Request;
 use scripts::{Reply, SCRIPTS};
 use settings::Settings;
+use submissions::Submissions;
 
 /// A session store on a Redis server or cluster.
 pub struct RedisStore {
@@ -48,20 +56,20 @@ impl RedisStore {
         Ok(Self { client, keys })
     }
 
-    async fn call(&self, request: Request) -> Result<Reply, StoreError> {
+    async fn run(&self, request: Request) -> Result<Reply, StoreError> {
         let value = self.client.send(request).await?;
-        Reply::parse(value).ok_or_else(|| self.unexpected())
+        Reply::parse(value).ok_or_else(|| self.client.unexpected())
     }
 
     async fn write(&self, request: Request, revision: Revision) -> Result<Revision, StoreError> {
-        match self.call(request).await? {
+        match self.run(request).await? {
             Reply::Done => Ok(revision),
             reply => Err(self.refusal(&reply)),
         }
     }
 
     fn remove(&self, request: Request) -> Result<bool, StoreError> {
-        match block_on(self.call(request))? {
+        match block_on(self.run(request))? {
             Reply::Done => Ok(true),
             Reply::Missing => Ok(false),
             reply => Err(self.refusal(&reply)),
@@ -82,12 +90,15 @@ impl RedisStore {
             Reply::Conflict => StoreError::Conflict,
             Reply::Damaged => StoreError::Damaged,
             Reply::LeaseLost => StoreError::LeaseLost,
-            _ => self.unexpected(),
+            _ => self.client.unexpected(),
         }
     }
 
-    fn unexpected(&self) -> StoreError {
-        self.client.failure("it gave an unexpected reply")
+    fn submissions(&self) -> Submissions<'_> {
+        Submissions {
+            client: &self.client,
+            keys: &self.keys,
+        }
     }
 }
 
@@ -100,7 +111,7 @@ impl fmt::Debug for RedisStore {
 impl Store for RedisStore {
     fn load(&self, id: &str) -> Result<Option<Stored>, StoreError> {
         let request = SCRIPTS.load.on(self.keys.of(id)?);
-        self.record(block_on(self.call(request))?)
+        self.record(block_on(self.run(request))?)
     }
 
     fn save(
@@ -155,16 +166,53 @@ impl Store for RedisStore {
         let mut outcomes = Vec::with_capacity(records.len());
         for part in split_batch(&records)? {
             let requests: Result<_, StoreError> = part.iter().map(request).collect();
-            for value in self.client.send_all(requests?)? {
+            for value in block_on(self.client.send_all(requests?))? {
                 outcomes.push(match Reply::parse(value) {
                     Some(Reply::Done) => BatchOutcome::Written,
                     Some(Reply::Kept) => BatchOutcome::Kept,
                     Some(Reply::Busy) => BatchOutcome::Busy,
-                    _ => return Err(self.unexpected()),
+                    _ => return Err(self.client.unexpected()),
                 });
             }
         }
         Ok(outcomes)
+    }
+
+    fn add_submissions(&self, submissions: &[Submission]) -> Result<u64, StoreError> {
+        block_on(self.submissions().add(submissions))
+    }
+
+    fn forms(&self) -> Result<Vec<Form>, StoreError> {
+        self.submissions().forms()
+    }
+
+    fn scan_submissions(
+        &self,
+        form: &str,
+        since_ms: u64,
+        visit: &mut dyn FnMut(&Submission) -> ControlFlow<()>,
+    ) -> Result<(), StoreError> {
+        self.submissions().scan(form, since_ms, |one| visit(&one))
+    }
+
+    fn latest_submissions(&self, form: &str, limit: usize) -> Result<Vec<Submission>, StoreError> {
+        self.submissions().latest(form, limit)
+    }
+
+    fn erase_submissions(&self, subscriber: &str) -> Result<u64, StoreError> {
+        self.submissions().erase(subscriber)
+    }
+
+    fn expire_submissions(&self, before_ms: u64) -> Result<u64, StoreError> {
+        self.submissions().expire(before_ms)
+    }
+
+    fn add_counts(&self, batch: &CountBatch) -> Result<(), StoreError> {
+        counts::add(&self.client, &self.keys, batch)
+    }
+
+    fn counts(&self, days: RangeInclusive<u32>) -> Result<Vec<ScreenCounts>, StoreError> {
+        counts::read(&self.client, &self.keys, &days)
     }
 }
 
@@ -174,7 +222,7 @@ impl LeaseStore for RedisStore {
             let token = Lease::random_token();
             let request = SCRIPTS.acquire.on(self.keys.of(id)?);
             let request = request.with(token.to_string());
-            match self.call(request.with(millis_or_empty(Some(ttl)))).await? {
+            match self.run(request.with(millis_or_empty(Some(ttl)))).await? {
                 Reply::Busy => Ok(Acquired::Busy),
                 reply => Ok(Acquired::granted(id, token, self.record(reply)?)),
             }
@@ -203,12 +251,32 @@ impl LeaseStore for RedisStore {
         Box::pin(async move {
             let request = SCRIPTS.release.on(self.keys.of(lease.id())?);
             let request = request.with(lease.token().to_string());
-            self.call(request).await.map(drop)
+            self.run(request).await.map(drop)
         })
     }
 
     fn ping(&self) -> StoreFuture<'_, ()> {
-        Box::pin(self.client.ping())
+        Box::pin(async {
+            let map = self.client.router.map.borrow().clone();
+            if !map.is_complete() {
+                return Err(self
+                    .client
+                    .failure("some slots of the cluster have no primary"));
+            }
+            let keys = map.key_on_each_primary(|number| self.keys.of_probe(number));
+            let probes = keys.into_iter().map(|key| SCRIPTS.probe.on(vec![key]));
+            self.client.send_all(probes.collect()).await.map(drop)
+        })
+    }
+
+    fn submit<'a>(&'a self, submission: &'a Submission) -> StoreFuture<'a, bool> {
+        Box::pin(async {
+            Ok(self
+                .submissions()
+                .add(std::slice::from_ref(submission))
+                .await?
+                == 1)
+        })
     }
 }
 

@@ -2,18 +2,18 @@ use std::sync::LazyLock;
 
 use redis::Value;
 
-use crate::connection::Request;
+use crate::request::Script;
 
-/// Every operation is one script, so it is atomic and costs one round trip.
+/// Every operation on a session is one script, so it is atomic and costs one round trip.
 ///
 /// `KEYS` are the record and the lease. A script may be sent again after a lost reply, so each
 /// recognises its own work: by the lease's token, or by the new revision inside `ARGV[1]`.
 pub(crate) static SCRIPTS: LazyLock<Scripts> = LazyLock::new(|| Scripts {
-    load: Script::new(
+    load: script(
         "local value, revision = read()
         return revision == DAMAGED and DAMAGED or value or MISSING",
     ),
-    acquire: Script::new(
+    acquire: script(
         "local holder = redis.call('GET', KEYS[2])
         if holder and holder ~= ARGV[1] then return BUSY end
         local value, revision = read()
@@ -21,7 +21,7 @@ pub(crate) static SCRIPTS: LazyLock<Scripts> = LazyLock::new(|| Scripts {
         redis.call('SET', KEYS[2], ARGV[1], 'PX', ARGV[2])
         return value or MISSING",
     ),
-    commit: Script::new(
+    commit: script(
         "local value, revision = read()
         if value == ARGV[1] then return DONE end
         if redis.call('GET', KEYS[2]) ~= ARGV[3] then return LEASE_LOST end
@@ -34,11 +34,11 @@ pub(crate) static SCRIPTS: LazyLock<Scripts> = LazyLock::new(|| Scripts {
         redis.call('DEL', KEYS[2])
         return DONE",
     ),
-    release: Script::new(
+    release: script(
         "if redis.call('GET', KEYS[2]) == ARGV[1] then redis.call('DEL', KEYS[2]) end
         return DONE",
     ),
-    save: Script::new(
+    save: script(
         "local value, revision = read()
         if value == ARGV[1] then return DONE end
         if exists(KEYS[2]) then return BUSY end
@@ -47,7 +47,7 @@ pub(crate) static SCRIPTS: LazyLock<Scripts> = LazyLock::new(|| Scripts {
         redis.call('SET', KEYS[1], ARGV[1], 'KEEPTTL')
         return DONE",
     ),
-    import: Script::new(
+    import: script(
         "local value, revision = read()
         if value == ARGV[1] then return DONE end
         if exists(KEYS[2]) then return BUSY end
@@ -56,11 +56,11 @@ pub(crate) static SCRIPTS: LazyLock<Scripts> = LazyLock::new(|| Scripts {
         if ARGV[3] ~= '' then redis.call('PEXPIRE', KEYS[1], ARGV[3]) end
         return DONE",
     ),
-    delete: Script::new(
+    delete: script(
         "if exists(KEYS[2]) then return BUSY end
         return redis.call('DEL', KEYS[1]) == 1 and DONE or MISSING",
     ),
-    set_aside: Script::new(
+    set_aside: script(
         "if exists(KEYS[3]) then return DONE end
         if exists(KEYS[2]) then return BUSY end
         if not exists(KEYS[1]) then return MISSING end
@@ -69,22 +69,29 @@ pub(crate) static SCRIPTS: LazyLock<Scripts> = LazyLock::new(|| Scripts {
         return DONE",
     ),
     // A key of another type is given as its type and its DUMP, which cannot pass for a record.
-    raw: Script::new(
+    raw: script(
         "local kind = redis.call('TYPE', KEYS[1]).ok
         if kind == 'none' then return MISSING end
         if kind == 'string' then return redis.call('GET', KEYS[1]) end
         return kind .. ':' .. redis.call('DUMP', KEYS[1])",
     ),
+    // It fails wherever a turn's write would, and leaves nothing behind.
+    probe: script(
+        "redis.call('SET', KEYS[1], '')
+        redis.call('DEL', KEYS[1])
+        return DONE",
+    ),
 });
 
-/// `read` gives the record's value and revision: '' for no record, or DAMAGED.
+/// `read` gives the record's value and revision: '' for no record, or DAMAGED. It raises any other
+/// error by repeating the command, so that the error keeps Redis's own words.
 const PRELUDE: &str = "\
 local DONE, MISSING, BUSY, KEPT, DAMAGED, CONFLICT, LEASE_LOST = 0, 1, 2, 3, 4, 5, 6
 local function exists(key) return redis.call('EXISTS', key) == 1 end
 local function read()
     local value = redis.pcall('GET', KEYS[1])
     if not value then return false, '' end
-    if type(value) == 'table' and not value.err:find('WRONGTYPE') then error(value) end
+    if type(value) == 'table' and not value.err:find('WRONGTYPE') then redis.call('GET', KEYS[1]) end
     if type(value) == 'table' or #value < 9 or value:byte() ~= 1 then return false, DAMAGED end
     return value, value:sub(2, 9)
 end
@@ -100,27 +107,11 @@ pub(crate) struct Scripts {
     pub(crate) delete: Script,
     pub(crate) set_aside: Script,
     pub(crate) raw: Script,
+    pub(crate) probe: Script,
 }
 
-pub(crate) struct Script {
-    pub(crate) source: String,
-    pub(crate) hash: String,
-}
-
-impl Script {
-    fn new(body: &str) -> Self {
-        let source = format!("{PRELUDE}{body}");
-        let hash = redis::Script::new(&source).get_hash().to_owned();
-        Self { source, hash }
-    }
-
-    pub(crate) fn on(&'static self, keys: Vec<Vec<u8>>) -> Request {
-        Request {
-            script: self,
-            keys,
-            arguments: Vec::new(),
-        }
-    }
+fn script(body: &str) -> Script {
+    Script::new(PRELUDE, body).refusing(Reply::denies_write)
 }
 
 /// What a script returns: a key's value, or a code from the prelude.
@@ -151,7 +142,7 @@ impl Reply {
     }
 
     /// Whether a reply tells the caller that its write never happened.
-    pub(crate) fn denies_write(value: &Value) -> bool {
+    fn denies_write(value: &Value) -> bool {
         matches!(value, Value::Int(_))
             && matches!(
                 Self::parse(value.clone()),

@@ -2,7 +2,7 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use redis::io::tcp::TcpSettings;
-use redis::{ConnectionInfo, IntoConnectionInfo, TlsCertificates};
+use redis::{ConnectionAddr, ConnectionInfo, IntoConnectionInfo, TlsCertificates};
 use url::Url;
 use vise_store::StoreError;
 
@@ -12,13 +12,46 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// What the URL and the environment ask for. It holds a password, so it has no `Debug`.
 pub(crate) struct Settings {
-    /// For messages.
+    /// The store's name in messages.
     pub(crate) name: String,
-    /// The URL's own host, then its `node` options.
-    pub(crate) nodes: Vec<ConnectionInfo>,
+    /// The URL's own host comes first, and then its `node` options.
+    pub(crate) addresses: Vec<Address>,
+    /// How to log in to the URL's own host.
+    login: ConnectionInfo,
     pub(crate) certificates: Option<TlsCertificates>,
     pub(crate) prefix: String,
     pub(crate) timeout: Duration,
+}
+
+/// Where a server listens.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Address {
+    pub(crate) host: String,
+    pub(crate) port: u16,
+}
+
+impl Address {
+    fn of(login: &ConnectionInfo) -> Result<Self, StoreError> {
+        match login.addr().clone() {
+            ConnectionAddr::Tcp(host, port) | ConnectionAddr::TcpTls { host, port, .. } => {
+                Ok(Self { host, port })
+            }
+            _ => Err(bad_url("it has no host")),
+        }
+    }
+
+    /// A node that this one has named. No host means the same host as its own.
+    pub(crate) fn neighbour(&self, host: &str, port: u16) -> Self {
+        let host = if matches!(host, "" | "?") {
+            &self.host
+        } else {
+            host
+        };
+        Self {
+            host: host.to_owned(),
+            port,
+        }
+    }
 }
 
 impl Settings {
@@ -26,9 +59,11 @@ impl Settings {
     pub(crate) fn parse(text: &str, password: Option<String>) -> Result<Self, StoreError> {
         let url = parse_url(text)?;
         let host = url.host_str().ok_or_else(|| bad_url("it has no host"))?;
+        let login = login(&url, password)?;
         let mut settings = Self {
             name: format!("Redis at {host}:{}", url.port().unwrap_or(DEFAULT_PORT)),
-            nodes: vec![node(&url, password)?],
+            addresses: vec![Address::of(&login)?],
+            login,
             certificates: None,
             prefix: DEFAULT_PREFIX.to_owned(),
             timeout: DEFAULT_TIMEOUT,
@@ -37,6 +72,17 @@ impl Settings {
             settings.set(url.scheme(), &option, &value)?;
         }
         Ok(settings)
+    }
+
+    /// How to log in to any node, with the URL's user, password, database and use of TLS.
+    pub(crate) fn login_at(&self, address: &Address) -> ConnectionInfo {
+        let mut place = self.login.addr().clone();
+        if let ConnectionAddr::Tcp(host, port) | ConnectionAddr::TcpTls { host, port, .. } =
+            &mut place
+        {
+            (*host, *port) = (address.host.clone(), address.port);
+        }
+        self.login.clone().set_addr(place)
     }
 
     fn set(&mut self, scheme: &str, option: &str, value: &str) -> Result<(), StoreError> {
@@ -64,8 +110,7 @@ impl Settings {
             "node" => {
                 let other = format!("{scheme}://{value}").into_connection_info();
                 let other = other.map_err(|_| bad_url("`node` takes HOST:PORT"))?;
-                let node = self.nodes[0].clone().set_addr(other.addr().clone());
-                self.nodes.push(node);
+                self.addresses.push(Address::of(&other)?);
             }
             _ => {
                 return Err(bad_url(
@@ -89,7 +134,7 @@ fn parse_url(text: &str) -> Result<Url, StoreError> {
     Ok(url)
 }
 
-fn node(url: &Url, password: Option<String>) -> Result<ConnectionInfo, StoreError> {
+fn login(url: &Url, password: Option<String>) -> Result<ConnectionInfo, StoreError> {
     let node = (&url[..url::Position::AfterPath]).into_connection_info();
     let node = node.map_err(bad_url)?;
     let mut login = node.redis_settings().clone();
@@ -99,9 +144,9 @@ fn node(url: &Url, password: Option<String>) -> Result<ConnectionInfo, StoreErro
     Ok(node.set_redis_settings(login).set_tcp_settings(tcp()))
 }
 
-pub(crate) fn tcp() -> TcpSettings {
+fn tcp() -> TcpSettings {
     let settings = TcpSettings::default().set_nodelay(true);
-    // Closes the connection to a cluster node that has vanished without a word.
+    // Closes the connection to a cluster node that is no longer on the network.
     #[cfg(target_os = "linux")]
     let settings = settings.set_user_timeout(Duration::from_secs(10));
     settings
@@ -144,7 +189,12 @@ mod tests {
             ("redis://:a%40b@one?node=two:7000", "a@b"),
             ("redis://user@one?node=two:7000", "outside"),
         ] {
-            let nodes = Settings::parse(url, Some("outside".into())).unwrap().nodes;
+            let settings = Settings::parse(url, Some("outside".into())).unwrap();
+            let nodes: Vec<_> = settings
+                .addresses
+                .iter()
+                .map(|at| settings.login_at(at))
+                .collect();
             let passwords: Vec<_> = nodes
                 .iter()
                 .map(|n| n.redis_settings().password())

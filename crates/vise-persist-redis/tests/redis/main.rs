@@ -6,15 +6,21 @@
     clippy::panic
 )]
 
+mod cluster;
 mod layout;
 mod outages;
+mod refusals;
 mod security;
 
-use std::time::Duration;
+use std::thread::sleep;
+use std::time::{Duration, Instant};
 
 use pollster::block_on;
 use vise_persist_redis::RedisStore;
-use vise_store::{Acquired, Lease, LeaseStore, Store, StoreError, contract};
+use vise_store::{
+    Acquired, CountBatch, Lease, LeaseStore, ScreenCounts, Store, StoreError, Submission,
+    SubmissionId, contract,
+};
 use vise_testkit::{Proxy, Redis, RedisCluster};
 
 /// Connects with a timeout that a loaded machine does not reach.
@@ -34,10 +40,29 @@ fn turn(store: &RedisStore, id: &str) -> Result<(), StoreError> {
     block_on(store.commit(&lease(store, id)?, b"turn".to_vec(), None)).map(drop)
 }
 
+fn submission(id: u128) -> Submission {
+    Submission::new("survey", SubmissionId(id), 1000, "+254", b"yes".into())
+}
+
+fn wait_until(mut done: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(60);
+    while !done() {
+        assert!(Instant::now() < deadline, "waited a minute");
+        sleep(Duration::from_millis(50));
+    }
+}
+
+fn both_versions() -> [Redis; 2] {
+    [Redis::new().unwrap(), Redis::version_6().unwrap()]
+}
+
 #[test]
 fn one_server_keeps_the_contract() {
-    let redis = Redis::new().unwrap();
-    contract::check(&connect(&redis.url())).unwrap();
+    for redis in both_versions() {
+        let store = connect(&redis.url());
+        contract::check(&store).unwrap();
+        contract::check_results(&store).unwrap();
+    }
 }
 
 #[test]
@@ -45,6 +70,7 @@ fn a_cluster_keeps_the_contract_and_spreads_the_sessions() {
     let mut cluster = RedisCluster::new().unwrap();
     let store = connect(&cluster.url());
     contract::check(&store).unwrap();
+    contract::check_results(&store).unwrap();
     // An id that starts with a brace must not empty the hash tag.
     for id in ["}", "{}", "}{"] {
         turn(&store, id).unwrap();
@@ -74,6 +100,7 @@ fn prefixes_and_databases_keep_applications_apart() {
         let store = connect(&(redis.url() + end));
         store.scan(&mut |id, _| panic!("{end} sees {id}")).unwrap();
         store.save("a", None, vec![1]).unwrap();
+        assert!(store.add_submission(&submission(1)).unwrap());
     }
 }
 

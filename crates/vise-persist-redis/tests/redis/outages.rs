@@ -1,6 +1,3 @@
-use std::thread::sleep;
-use std::time::Instant;
-
 use super::*;
 
 /// Errors must come long before the timeout of a minute that `connect` sets.
@@ -13,11 +10,7 @@ fn assert_down(store: &RedisStore) {
 }
 
 fn assert_recovers(store: &RedisStore) {
-    let start = Instant::now();
-    while let Err(error) = block_on(store.ping()) {
-        assert!(start.elapsed() < Duration::from_secs(60), "{error}");
-        sleep(Duration::from_millis(50));
-    }
+    wait_until(|| block_on(store.ping()).is_ok());
     assert_eq!(store.load("a").unwrap().unwrap().record, b"turn");
 }
 
@@ -108,6 +101,12 @@ fn a_lost_reply_neither_fails_nor_repeats_a_write() {
     proxy.cut_next_reply();
     let revision = block_on(store.commit(&lease, vec![1], None)).unwrap();
     assert_eq!(store.load("a").unwrap().unwrap().revision, revision);
+
+    let batch = || CountBatch::new([ScreenCounts::new(7, "pin", [1; 4])]).unwrap();
+    store.add_counts(&batch()).unwrap();
+    proxy.cut_next_reply();
+    store.add_counts(&batch()).unwrap();
+    assert_eq!(store.counts(7..=7).unwrap()[0].counts(), [2; 4]);
 
     // After a lost reply, a refusal may be the doing of the first try.
     proxy.cut_next_reply();
