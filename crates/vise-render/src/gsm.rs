@@ -11,7 +11,6 @@ use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 /// use vise_render::gsm::septets;
 /// assert_eq!([septets('é'), septets('€'), septets('ç')], [Some(1), Some(2), None]);
 /// ```
-#[inline]
 pub fn septets(character: char) -> Option<usize> {
     match character {
         '\x0c' | '^' | '{' | '}' | '\\' | '[' | '~' | ']' | '|' | '€' => Some(2),
@@ -41,6 +40,7 @@ pub fn plain_equivalent(character: char) -> Option<Cow<'static, str>> {
         '\u{ad}' | '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{300}'..='\u{36f}' => "",
         '×' => "x",
         '÷' | '⁄' => "/",
+        '¢' => "c",
         '₦' => "NGN",
         '₵' => "GHS",
         '₹' => "INR",
@@ -85,18 +85,39 @@ pub fn compose(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// Each currency's sign and code, and the letters that people write before the sign.
+const CURRENCIES: [(char, &str, &[&str]); 4] = [
+    ('₦', "NGN", &["NGN", "N"]),
+    ('₵', "GHS", &["GHS", "GHC", "GH"]),
+    ('¢', "GHS", &["GHS", "GH"]),
+    ('₹', "INR", &["INR", "Rs"]),
+];
+
 /// The composed text, with a plain equivalent for each foreign character that has one.
 pub(crate) fn transliterate(text: &str) -> Cow<'_, str> {
     let mut plain = String::with_capacity(text.len());
     for character in compose(text).chars() {
-        match septets(character)
-            .is_none()
-            .then(|| plain_equivalent(character))
-            .flatten()
-        {
-            Some(equivalent) => plain.push_str(&equivalent),
-            None => plain.push(character),
+        if septets(character).is_some() {
+            plain.push(character);
+        } else if let Some((start, code)) = currency_before(&plain, character) {
+            plain.replace_range(start..start + plain[start..].trim_end().len(), code);
+        } else if let Some(equivalent) = plain_equivalent(character) {
+            plain.push_str(&equivalent);
+        } else {
+            plain.push(character);
         }
     }
     Cow::Owned(plain)
+}
+
+/// If the text ends with a word for the sign's currency: where that word starts, and the currency's code.
+fn currency_before(text: &str, sign: char) -> Option<(usize, &'static str)> {
+    let (_, code, words) = CURRENCIES.iter().find(|(known, ..)| *known == sign)?;
+    let end = text.strip_suffix(' ').unwrap_or(text);
+    let start = end.trim_end_matches(char::is_alphabetic).len();
+    let word = &end[start..];
+    // A lone letter before a space is more likely a word of the sentence.
+    let is_attached = end.len() == text.len() || word.len() > 1;
+    (is_attached && words.iter().any(|known| known.eq_ignore_ascii_case(word)))
+        .then_some((start, code))
 }

@@ -1,9 +1,6 @@
-use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::draw::draw;
-use crate::size::Budget;
-use crate::{Content, Unit, Usage, gsm};
+use crate::{Unit, Usage};
 
 /// The room that screens have, and how pages use it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,6 +42,8 @@ pub struct Page {
     pub has_next: bool,
     /// Where in the text the detail of the error line is, if there was room for it.
     pub error_detail: Option<Range<usize>>,
+    /// Whether a menu entry had to be split, on this page or one before it.
+    pub(crate) splits_entry: bool,
 }
 
 /// Why a screen cannot be drawn.
@@ -70,49 +69,4 @@ pub enum RenderError {
     /// No value was given for a placeholder.
     #[error("the template shows `{0}`, which is not exposed; add `MAP {0}` before the `HALT`")]
     Unexposed(String),
-}
-
-impl Layout {
-    /// Draws one page. An index past the end gives the last page.
-    pub fn render(&self, content: &Content<'_>, page: u32) -> Result<Page, RenderError> {
-        match self.unit {
-            Unit::Bytes => draw(self, Unit::Bytes, content, page, |text| Cow::Borrowed(text)),
-            Unit::Gsm => self.render_gsm(content, page),
-        }
-    }
-
-    fn render_gsm(&self, content: &Content<'_>, page: u32) -> Result<Page, RenderError> {
-        let draw_with =
-            |spell: fn(&str) -> Cow<'_, str>, page| draw(self, Unit::Gsm, content, page, spell);
-        // Reaching the last page tries them all. They must share one spelling, or their breaks would not meet.
-        let needs_plain = self.transliterate
-            && matches!(
-                draw_with(gsm::compose, u32::MAX),
-                Err(RenderError::Overflow(_) | RenderError::MenuOverflow(_))
-            );
-        draw_with(
-            if needs_plain {
-                gsm::transliterate
-            } else {
-                gsm::compose
-            },
-            page,
-        )
-    }
-
-    /// How much of the size a text takes.
-    ///
-    /// ```
-    /// let mut layout = vise_render::Layout::default();
-    /// layout.unit = vise_render::Unit::Gsm;
-    /// assert_eq!(layout.measure("5 €").to_string(), "4 of 160 septets");
-    /// assert_eq!(layout.measure("ሰላም").to_string(), "3 of 70 UCS-2 units");
-    /// ```
-    pub fn measure(&self, text: &str) -> Usage {
-        let budget = Budget::new(self.size, self.unit);
-        match self.unit {
-            Unit::Bytes => budget.usage(budget.cost(text)),
-            Unit::Gsm => budget.usage(budget.cost(&gsm::compose(text))),
-        }
-    }
 }

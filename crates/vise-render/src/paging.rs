@@ -12,7 +12,7 @@ pub(crate) struct Pager<'a> {
     pub(crate) rows: Rows<'a>,
     /// The template and closing value, without the sink.
     pub(crate) body: Cost,
-    /// The menu entries, unless they are the sink.
+    /// The entries that every page has.
     pub(crate) entries: Cost,
     pub(crate) next: Cost,
     pub(crate) previous: Cost,
@@ -35,6 +35,8 @@ pub(crate) struct Found<'t> {
     pub(crate) rows: &'t str,
     pub(crate) index: u32,
     pub(crate) has_next: bool,
+    /// Whether a menu entry is split at the end of this page or of one before it.
+    pub(crate) splits_entry: bool,
 }
 
 /// What stands above and below the sink's rows on one page.
@@ -46,11 +48,14 @@ struct Frame {
 
 impl Pager<'_> {
     /// Fills pages in turn, up to the wanted one or the last.
-    #[inline(always)]
     pub(crate) fn find<'t>(&self, text: &'t str, wanted: u32) -> Result<Found<'t>, RenderError> {
-        let (mut start, mut index) = (0, 0);
+        let (mut start, mut index, mut splits_entry) = (0, 0, false);
         loop {
             let (rows, following) = self.fill(text, start, index)?;
+            if let Rows::Entries { ends, .. } = self.rows {
+                splits_entry |=
+                    following.is_some() && ends.binary_search(&(start + rows.len())).is_err();
+            }
             match following {
                 Some(next_start) if index < wanted => (start, index) = (next_start, index + 1),
                 _ => {
@@ -58,6 +63,7 @@ impl Pager<'_> {
                         rows,
                         index,
                         has_next: following.is_some(),
+                        splits_entry,
                     });
                 }
             }
@@ -65,7 +71,6 @@ impl Pager<'_> {
     }
 
     /// The rows of the page that begins at `start`, and where the following page begins.
-    #[inline(always)]
     fn fill<'t>(
         &self,
         text: &'t str,
@@ -91,7 +96,6 @@ impl Pager<'_> {
         Ok((&rest[..end], Some(start + end + skipped)))
     }
 
-    #[inline(always)]
     fn frame(&self, index: u32, has_next: bool) -> Frame {
         let mut menu = self.entries;
         if has_next {
@@ -116,7 +120,6 @@ impl Pager<'_> {
     }
 
     /// The length of the longest prefix that fits in the frame, or 0.
-    #[inline(always)]
     fn longest_prefix(&self, rest: &str, frame: Frame) -> usize {
         let below = frame.menu.with_newline();
         match self.rows {
@@ -129,6 +132,11 @@ impl Pager<'_> {
                 self.menu.longest_prefix(&rest[..on_screen], 1, below)
             }
         }
+    }
+
+    /// Whether these rows fit on a last page.
+    pub(crate) fn fits_last(&self, rows: &str, index: u32) -> bool {
+        self.check(rows, self.frame(index, false)).is_ok()
     }
 
     /// Measures one page exactly.
@@ -148,7 +156,6 @@ impl Pager<'_> {
     }
 
     /// The end of the last whole row within `room` bytes of `rest`, which begins at `start`.
-    #[inline(always)]
     fn last_row_end(&self, rest: &str, start: usize, room: usize) -> Option<usize> {
         match self.rows {
             Rows::Lines { .. } => memchr::memrchr(b'\n', rest.as_bytes().get(..=room)?),

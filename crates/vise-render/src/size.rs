@@ -115,7 +115,6 @@ impl Cost {
     };
 
     /// The cost of a text that stands `copies` times.
-    #[inline]
     pub(crate) fn times(self, copies: usize) -> Self {
         Self {
             narrow: self.narrow.saturating_mul(copies).min(ENORMOUS),
@@ -125,7 +124,6 @@ impl Cost {
     }
 
     /// The cost of two parts, with a newline between them unless one is empty.
-    #[inline]
     pub(crate) fn above(self, below: Self) -> Self {
         if self.narrow == 0 {
             below
@@ -135,7 +133,6 @@ impl Cost {
     }
 
     /// The cost of a part together with the newline that it brings, unless it is empty.
-    #[inline]
     pub(crate) fn with_newline(self) -> Self {
         if self.narrow == 0 {
             self
@@ -144,7 +141,6 @@ impl Cost {
         }
     }
 
-    #[inline]
     fn of_gsm(character: char) -> Self {
         let septets = gsm::septets(character);
         Self {
@@ -158,7 +154,6 @@ impl Cost {
 impl Add for Cost {
     type Output = Self;
 
-    #[inline]
     fn add(self, other: Self) -> Self {
         Self {
             narrow: self.narrow + other.narrow,
@@ -178,7 +173,6 @@ pub(crate) struct Budget {
 
 impl Budget {
     /// A size of 0 holds anything.
-    #[inline]
     pub(crate) fn new(size: u32, unit: Unit) -> Self {
         match size {
             0 => Self {
@@ -194,7 +188,23 @@ impl Budget {
         }
     }
 
-    #[inline]
+    /// The room of one value, which is as many UTF-16 units as septets.
+    pub(crate) fn of_value(size: u32, unit: Unit) -> Self {
+        Self {
+            unit,
+            narrow: size as usize,
+            wide: size as usize,
+        }
+    }
+
+    /// Whether a text is too long in every encoding, so that no longer one can fit.
+    pub(crate) fn is_beyond_reach(self, cost: Cost) -> bool {
+        match self.unit {
+            Unit::Bytes => cost.narrow > self.narrow,
+            Unit::Gsm => cost.wide > self.narrow,
+        }
+    }
+
     pub(crate) fn cost(self, text: &str) -> Cost {
         match self.unit {
             Unit::Bytes => Cost {
@@ -205,7 +215,6 @@ impl Budget {
         }
     }
 
-    #[inline]
     pub(crate) fn holds(self, cost: Cost) -> bool {
         if cost.needs_wide {
             cost.wide <= self.wide
@@ -228,7 +237,6 @@ impl Budget {
     }
 
     /// The length in bytes of the longest prefix of `text` that fits `copies` times beside `fixed`.
-    #[inline]
     pub(crate) fn longest_prefix(self, text: &str, copies: usize, fixed: Cost) -> usize {
         match self.unit {
             _ if self.narrow == usize::MAX => text.len(),

@@ -92,7 +92,7 @@ impl Expression {
     fn evaluate<'a>(&'a self, values: &[Value<'a>]) -> Outcome<'a> {
         let (helper, operands) = match self {
             Self::Symbol(slot) => {
-                return Outcome::Text(values.get(*slot).map_or("", |value| value.text));
+                return Outcome::Text(values.get(*slot).map_or("", |value| value.compared));
             }
             Self::Text(text) => return Outcome::Text(text),
             Self::Number(number) => return Outcome::Number(*number),

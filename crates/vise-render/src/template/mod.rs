@@ -59,8 +59,8 @@ pub(crate) struct Choice {
 /// A stretch of a template's output.
 pub(crate) enum Piece<'a> {
     Text(&'a str),
-    /// A placeholder's index, and its rows.
-    Sink(usize, &'a str),
+    /// A placeholder's index, and its value.
+    Value(usize, Value<'a>),
 }
 
 impl Template {
@@ -105,7 +105,6 @@ impl Template {
     }
 
     /// Every symbol that the template names, once each, those in conditions too.
-    #[inline]
     pub fn placeholders(&self) -> &[Placeholder] {
         &self.placeholders
     }
@@ -123,7 +122,6 @@ impl Template {
     }
 
     /// The output, piece by piece.
-    #[inline]
     pub(crate) fn pieces<'a>(&'a self, values: &'a [Value<'a>]) -> Pieces<'a> {
         Pieces {
             parts: self.parts.iter(),
@@ -143,18 +141,12 @@ pub(crate) struct Pieces<'a> {
 impl<'a> Iterator for Pieces<'a> {
     type Item = Piece<'a>;
 
-    #[inline(always)]
     fn next(&mut self) -> Option<Piece<'a>> {
         loop {
             match self.parts.next() {
                 Some(Part::Text(text)) => return Some(Piece::Text(text)),
                 Some(Part::Value(slot)) => {
-                    let value = self.values.get(*slot)?;
-                    return Some(if value.is_sink {
-                        Piece::Sink(*slot, value.text)
-                    } else {
-                        Piece::Text(value.text)
-                    });
+                    return Some(Piece::Value(*slot, *self.values.get(*slot)?));
                 }
                 Some(Part::Choice(choice)) => {
                     self.outer.push(std::mem::replace(

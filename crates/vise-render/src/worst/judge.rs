@@ -83,7 +83,10 @@ impl Branch<'_> {
         let texts: Vec<_> = self.values.iter().map(|(bound, _)| fill(*bound)).collect();
         let values = texts.iter().zip(&self.values);
         let values: Vec<_> = values
-            .map(|(text, &(_, is_sink))| Value { text, is_sink })
+            .map(|(text, &(_, is_sink))| Value {
+                is_sink,
+                ..Value::whole(text)
+            })
             .collect();
         let closing = self.closing().map(fill);
         let content = Content {
@@ -94,10 +97,10 @@ impl Branch<'_> {
             ..self.outline.content
         };
         // Reaching the last page tries them all.
-        let drawn = draw(layout, layout.unit, &content, u32::MAX, spell);
+        let drawn = draw(layout, &content, u32::MAX, spell);
         let may_page = drawn.as_ref().map_or(true, |last| last.index > 0);
         let error = drawn.err().filter(|error| *error != RenderError::Empty);
-        let fails = |index: &u32| draw(layout, layout.unit, &content, *index, spell).is_err();
+        let fails = |index: &u32| draw(layout, &content, *index, spell).is_err();
         let failing_page = error
             .as_ref()
             .and_then(|_| (0..MAX_SOUGHT_PAGES).find(fails))

@@ -7,6 +7,7 @@
 )]
 
 mod alphabet;
+mod fitting;
 mod laws;
 mod pages;
 mod templates;
