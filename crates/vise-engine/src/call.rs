@@ -1,28 +1,36 @@
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
 
-use vise_state::{Data, Flags, Language, Session, SymbolId};
-use xxhash_rust::xxh3::xxh3_128;
+use vise_state::store::SubmissionId;
+use vise_state::{Data, Flags, Language, PhoneCall, SavedForm, Session, ValueText};
 
-use crate::Application;
+use crate::clock::unix_ms;
+use crate::{Application, Failure};
 
 /// What a handler is given.
 pub struct Call<'a> {
     pub(crate) application: &'a Application,
     pub(crate) session: &'a mut Session,
-    pub(crate) symbol: SymbolId,
+    pub(crate) symbol: &'a str,
     pub(crate) input: &'a str,
-    /// How many calls came before it in this turn.
-    pub(crate) index: u32,
+    pub(crate) key_seed: u64,
     pub(crate) deadline: Option<Instant>,
+    /// The time that the turn was given, if it is not the clock's.
+    pub(crate) time: Option<SystemTime>,
+    /// How many forms the handler has saved.
+    pub(crate) saves: u64,
 }
 
 impl<'a> Call<'a> {
+    /// The most submissions that a handler may save each time it runs.
+    pub const MAX_SAVES: u64 = 100;
+
     /// The symbol whose content is wanted.
     pub fn symbol(&self) -> &'a str {
-        self.application.program().symbol_name(self.symbol)
+        self.symbol
     }
 
-    /// What the subscriber typed in this turn, trimmed. It may be a PIN.
+    /// What the subscriber typed in this turn, trimmed. It may be a PIN. After a flow's screen it is
+    /// the answer's value or the menu's key, and a secret only for its `check` and for a `run`.
     pub fn input(&self) -> &'a str {
         self.input
     }
@@ -37,7 +45,89 @@ impl<'a> Call<'a> {
         self.application.language_of(self.session)
     }
 
-    /// The current node.
+    /// The value of a name that a flow has bound.
+    pub fn answer(&self, name: &str) -> Option<&str> {
+        Some(&self.session.dialog.flow.binding(name)?.value)
+    }
+
+    /// Every name that a flow has bound, with its value, the oldest first. No secret is among them.
+    pub fn answers(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.session
+            .dialog
+            .flow
+            .visible()
+            .map(|binding| (&*binding.name, &*binding.value))
+    }
+
+    /// The name of the screen that is open: a flow's, such as `pay.amount`, or else the current node.
+    pub fn screen(&self) -> &str {
+        let open = self.session.dialog.flow.screen.as_ref();
+        open.map_or(self.node(), |screen| &screen.name)
+    }
+
+    /// The service code that was dialled, such as `*384*9#`, if it is known.
+    pub fn service_code(&self) -> Option<&str> {
+        self.of_phone_call(|call| &call.service_code)
+    }
+
+    /// The subscriber's network as the gateway names it, if it is known.
+    pub fn network(&self) -> Option<&str> {
+        self.of_phone_call(|call| &call.network)
+    }
+
+    /// The name of the gateway that carries the call, if there is one.
+    pub fn gateway(&self) -> Option<&str> {
+        self.of_phone_call(|call| &call.gateway)
+    }
+
+    fn of_phone_call(&self, part: impl Fn(&PhoneCall) -> &str) -> Option<&str> {
+        self.session
+            .call
+            .as_deref()
+            .map(part)
+            .filter(|text| !text.is_empty())
+    }
+
+    /// Saves one submission of a form, as a flow's `save` does. It is stored with the turn, even if
+    /// the handler then fails, and only once if the turn is tried again.
+    pub fn save<N: Into<String>, V: Into<ValueText>>(
+        &mut self,
+        form: &str,
+        answers: impl IntoIterator<Item = (N, V)>,
+    ) -> Result<(), Failure> {
+        let is_name = |character: char| character.is_ascii_alphanumeric() || character == '_';
+        if form.is_empty() || form.len() > SavedForm::MAX_NAME_BYTES || !form.chars().all(is_name) {
+            let most = SavedForm::MAX_NAME_BYTES;
+            return Err(Failure::because(format!(
+                "a form's name is 1 to {most} ASCII letters, digits and `_`"
+            )));
+        }
+        if self.saves >= Self::MAX_SAVES {
+            return Err(Failure::because(format!(
+                "a handler may save {} submissions",
+                Self::MAX_SAVES
+            )));
+        }
+        self.saves += 1;
+        let id = vise_vm::idempotency_key(self.session, self.key_seed.wrapping_add(self.saves));
+        let answers = answers
+            .into_iter()
+            .map(|(name, value)| (name.into(), value.into()))
+            .collect();
+        let saved = SavedForm::new(
+            form,
+            SubmissionId(id),
+            unix_ms(self.time),
+            self.session.id(),
+            self.language(),
+            answers,
+        );
+        saved.encode()?;
+        self.session.saved_forms.push(saved);
+        Ok(())
+    }
+
+    /// The current node or flow.
     pub fn node(&self) -> &'a str {
         self.session
             .dialog
@@ -92,20 +182,15 @@ impl<'a> Call<'a> {
         self.application
     }
 
-    /// 32 hexadecimal digits that are the same when this turn is tried again from the same stored
-    /// session, and differ for every other call. The input has no part in them.
+    /// 32 hexadecimal digits that are the same when the dialog comes here again by the same path from
+    /// the same stored session, and differ otherwise.
     ///
-    /// The id of the session's [`PhoneCall`](vise_state::PhoneCall) is what keeps them apart from the
-    /// keys of a session that was deleted or never stored.
+    /// The path is the selectors that matched, the nodes, the handlers that ran, and a flow's answers.
+    /// Secrets have no part in it, and neither has what `INCMP *` took, since that may be one.
     pub fn idempotency_key(&self) -> String {
-        let call = self.session.call.as_ref().map_or("", |call| &call.id);
-        let (id, turn, index, symbol) = (
-            self.session.id(),
-            self.session.turns,
-            self.index,
-            self.symbol(),
-        );
-        let text = format!("{turn} {index} {symbol} {} {id} {call}", id.len());
-        format!("{:032x}", xxh3_128(text.as_bytes()))
+        format!(
+            "{:032x}",
+            vise_vm::idempotency_key(self.session, self.key_seed)
+        )
     }
 }

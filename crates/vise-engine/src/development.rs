@@ -1,27 +1,29 @@
 //! Handlers that every application has, unless it defines the symbol itself.
 
-use crate::{Call, Failure, Outcome, Reply};
+use vise_state::Session;
 
-pub(crate) fn find(symbol: &str) -> Option<fn(&Call<'_>) -> Outcome> {
+use crate::{Application, Failure, Outcome, Reply};
+
+pub(crate) fn find(symbol: &str) -> Option<fn(&Application, &Session) -> Outcome> {
     match symbol {
-        "noop" => Some(|_| Ok(Reply::default())),
+        "noop" => Some(|_, _| Ok(Reply::default())),
         "debug" => Some(debug),
-        "abend" => Some(|_| Err(Failure::because("`abend` was called"))),
+        "abend" => Some(|_, _| Err(Failure::because("`abend` has run"))),
         _ => None,
     }
 }
 
 /// Logs the state, but neither input nor the content of values and data.
-fn debug(call: &Call<'_>) -> Outcome {
-    let (application, dialog) = (call.application, &call.session.dialog);
+fn debug(application: &Application, session: &Session) -> Outcome {
+    let dialog = &session.dialog;
     let program = application.program();
     let path: Vec<&str> = dialog
         .stack
         .iter()
         .map(|node| program.node_name(*node))
         .collect();
-    let flags: Vec<String> = call
-        .flags()
+    let flags: Vec<String> = session
+        .flags
         .iter()
         .map(|flag| application.flag_label(flag))
         .collect();
@@ -30,6 +32,6 @@ fn debug(call: &Call<'_>) -> Outcome {
         .iter()
         .map(|value| (program.symbol_name(value.symbol), value.text.len()))
         .collect();
-    tracing::info!(?path, ?flags, language = ?call.language(), page = dialog.page, ?values, data = ?call.data(), "debug");
+    tracing::info!(?path, ?flags, language = ?application.language_of(session), page = dialog.page, ?values, data = ?session.data, "debug");
     Ok(Reply::default())
 }

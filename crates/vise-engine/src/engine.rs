@@ -15,6 +15,7 @@ pub struct Engine {
     application: Arc<Application>,
     /// By symbol.
     handlers: Vec<Option<Arc<dyn Handler>>>,
+    pub(crate) abandoned: Option<Arc<dyn Handler>>,
 }
 
 impl Engine {
@@ -23,6 +24,7 @@ impl Engine {
         let application = application.into();
         Self {
             handlers: vec![None; application.program().symbols().len()],
+            abandoned: None,
             application,
         }
     }
@@ -50,6 +52,9 @@ impl Engine {
     /// Gives a symbol to a [`Handler`] that may serve others too. A symbol that no code names is passed over.
     #[must_use]
     pub fn shared_handler(mut self, symbol: &str, handler: Arc<dyn Handler>) -> Self {
+        if symbol == Self::ABANDONED {
+            self.abandoned = Some(Arc::clone(&handler));
+        }
         let symbol = self.application.program().symbol(symbol);
         if let Some(slot) = symbol.and_then(|symbol| self.handlers.get_mut(symbol.0 as usize)) {
             *slot = Some(handler);
@@ -58,13 +63,15 @@ impl Engine {
     }
 
     /// The application.
-    #[inline]
     pub fn application(&self) -> &Application {
         &self.application
     }
 
     /// Whether a symbol of the application was given a handler. Fixed content and the built-in ones do not count.
     pub fn has_handler(&self, symbol: &str) -> bool {
+        if symbol == Self::ABANDONED {
+            return self.abandoned.is_some();
+        }
         self.application
             .program()
             .symbol(symbol)
@@ -78,7 +85,6 @@ impl Engine {
             || crate::development::find(symbol).is_some()
     }
 
-    #[inline]
     pub(crate) fn handler_of(&self, symbol: SymbolId) -> Option<&dyn Handler> {
         self.handlers.get(symbol.0 as usize)?.as_deref()
     }
@@ -89,7 +95,6 @@ impl Engine {
     }
 
     /// Prepares a turn that can be observed or awaited.
-    #[inline]
     pub fn begin<'a>(&'a self, session: &'a mut Session, input: &'a str) -> Turn<'a> {
         Turn::new(self, session, input)
     }
@@ -100,7 +105,7 @@ impl Engine {
         let (application, dialog) = (self.application(), &session.dialog);
         application.can_continue(session).then(|| {
             Screen::draw(application, session, None).map_err(|error| {
-                Fault::new(application, FaultKind::Screen(error), dialog.node(), None)
+                Fault::in_dialog(application, FaultKind::Screen(error), dialog, None)
             })
         })
     }
@@ -129,8 +134,16 @@ impl Engine {
         self.decode(id, store.load(id)?.as_ref())
     }
 
-    /// Writes a session to the store that it was loaded from.
+    /// Writes a session to the store that it was loaded from, after any forms that it has saved.
     pub fn save(&self, store: &(impl Store + ?Sized), session: &mut Session) -> Result<(), Error> {
+        for saved in &session.saved_forms {
+            store.add_submission(
+                &saved
+                    .encode()
+                    .map_err(|cause| record_error(session.id(), cause))?,
+            )?;
+        }
+        session.saved_forms.clear();
         session.revision =
             Some(store.save(session.id(), session.revision, self.encode(session)?)?);
         Ok(())
@@ -146,7 +159,6 @@ impl Engine {
         Ok(session)
     }
 
-    #[inline]
     fn restore(&self, session: &mut Session, stored: &Stored) -> Result<(), Error> {
         let record =
             Record::decode(&stored.record).map_err(|cause| record_error(session.id(), cause))?;
@@ -169,7 +181,6 @@ impl Engine {
     }
 }
 
-#[cold]
 fn record_error(id: &str, cause: RecordError) -> Error {
     Error::Record {
         id: id.to_owned(),

@@ -3,7 +3,7 @@ use std::fmt;
 use vise_asm::escape_controls;
 use vise_render::RenderError;
 use vise_state::store::StoreError;
-use vise_state::{NodeId, Position, RecordError};
+use vise_state::{Dialog, NodeId, Position, RecordError};
 
 use crate::{Application, Location};
 
@@ -40,6 +40,8 @@ pub struct Fault {
     pub node: String,
     /// The instruction that ran last, if any did.
     pub location: Option<Box<Location>>,
+    /// Whether the node is a flow.
+    pub is_flow: bool,
 }
 
 /// The kinds of [`Fault`].
@@ -52,6 +54,11 @@ pub enum FaultKind {
     /// A symbol has neither a handler nor fixed content.
     #[error("`{0}` has no handler; write one, or put fixed content in `{0}.txt`")]
     MissingHandler(String),
+    /// The source of a flow's `pick` is neither a handler nor a list.
+    #[error(
+        "`{0}` has no handler and no list; write a handler that returns rows, or add `{0}.csv`"
+    )]
+    MissingRows(String),
     /// The screen cannot be drawn.
     #[error(transparent)]
     Screen(RenderError),
@@ -59,7 +66,6 @@ pub enum FaultKind {
 
 impl Fault {
     /// The one place where a fault gets its source position.
-    #[cold]
     pub(crate) fn new(
         app: &Application,
         kind: FaultKind,
@@ -67,27 +73,56 @@ impl Fault {
         position: Option<Position>,
     ) -> Self {
         let program = app.program();
-        let node = program.node_name(node.unwrap_or(program.root())).to_owned();
+        let node = node.unwrap_or(program.root());
         Self {
             kind,
-            node,
+            node: program.node_name(node).to_owned(),
+            is_flow: program.is_flow(node),
             location: position
                 .and_then(|position| app.location(position))
                 .map(Box::new),
         }
     }
+
+    /// A screen of a flow is drawn again without running it, and is still the place of its own fault.
+    pub(crate) fn in_dialog(
+        app: &Application,
+        kind: FaultKind,
+        dialog: &Dialog,
+        position: Option<Position>,
+    ) -> Self {
+        let open = dialog.node().zip(dialog.flow.screen.as_ref());
+        let position = position.or(open.map(|(node, screen)| Position {
+            node,
+            index: screen.index,
+        }));
+        Self::new(app, kind, dialog.node(), position)
+    }
 }
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            kind,
-            node,
-            location,
-        } = self;
-        f.write_str(&escape_controls(&match location {
-            Some(location) => format!("{location}: `{}` in node `{node}`: {kind}", location.text),
-            None => format!("node `{node}`: {kind}"),
+        let (node, what) = (&self.node, if self.is_flow { "flow" } else { "node" });
+        // The usual advice speaks of assembly.
+        let kind = match &self.kind {
+            FaultKind::Screen(RenderError::Overflow(usage) | RenderError::MenuOverflow(usage))
+                if self.is_flow =>
+            {
+                format!(
+                    "the screen does not fit: it needs {usage}; shorten its texts, or give its names smaller sizes"
+                )
+            }
+            FaultKind::Screen(RenderError::Empty) if self.is_flow => {
+                "the screen is empty; give it some text".to_owned()
+            }
+            FaultKind::Code(vise_vm::FaultKind::TooManySteps) if self.is_flow => {
+                "the flow loops without showing a screen; look at its `again` and `go`".to_owned()
+            }
+            kind => kind.to_string(),
+        };
+        f.write_str(&escape_controls(&match &self.location {
+            Some(location) => format!("{location}: `{}` in {what} `{node}`: {kind}", location.text),
+            None => format!("{what} `{node}`: {kind}"),
         }))
     }
 }

@@ -2,11 +2,14 @@ use std::borrow::Cow;
 use std::fmt;
 use std::pin::Pin;
 
+use vise_state::flow::Row;
+use vise_state::{Name, ValueText};
+
 use crate::Call;
 
 /// Gives the content of symbols. For a closure, use [`Engine::handler`](crate::Engine::handler).
 pub trait Handler: Send + Sync {
-    /// Answers one call, now or later.
+    /// Gives the outcome, now or later.
     fn call<'a>(&'a self, call: Call<'a>) -> Answer<'a>;
 }
 
@@ -40,16 +43,54 @@ pub struct Reply {
     pub reset: Vec<Flag>,
     /// The flags to set.
     pub set: Vec<Flag>,
+    /// In a flow, why the handler refuses, if it does.
+    pub refusal: Option<String>,
+    /// Whether a flow's `check` accepts the answer.
+    pub accepts: bool,
+    /// The rows of a flow's `pick`.
+    pub rows: Vec<Row>,
+    /// The values of a flow's `field` options.
+    pub fields: Vec<(Name, ValueText)>,
 }
 
 impl Reply {
     /// Content that changes no flag.
-    #[inline]
     pub fn new(content: impl Into<String>) -> Self {
         Self {
             content: content.into(),
             ..Self::default()
         }
+    }
+
+    /// Accepts the answer that a flow's `check` was given.
+    pub fn accept() -> Self {
+        Self {
+            accepts: true,
+            ..Self::default()
+        }
+    }
+
+    /// Refuses, with the reason that a flow shows or binds.
+    pub fn refuse(reason: impl Into<String>) -> Self {
+        Self {
+            refusal: Some(reason.into()),
+            ..Self::default()
+        }
+    }
+
+    /// Gives the rows of a flow's `pick`.
+    pub fn rows(rows: impl IntoIterator<Item = Row>) -> Self {
+        Self {
+            rows: rows.into_iter().collect(),
+            ..Self::default()
+        }
+    }
+
+    /// Also gives the value of a `field` option.
+    #[must_use]
+    pub fn field(mut self, name: &str, value: impl Into<ValueText>) -> Self {
+        self.fields.push((name.into(), value.into()));
+        self
     }
 
     /// Also sets a flag.
@@ -68,14 +109,12 @@ impl Reply {
 }
 
 impl From<String> for Reply {
-    #[inline]
     fn from(content: String) -> Self {
         Self::new(content)
     }
 }
 
 impl From<&str> for Reply {
-    #[inline]
     fn from(content: &str) -> Self {
         Self::new(content)
     }

@@ -2,7 +2,7 @@ use vise_state::{Position, Session};
 
 use crate::{Call, Failure, Outcome};
 
-/// Watches a turn, and may steer it. A turn without one runs the VM's loop with no hook in it.
+/// Watches a turn, and may steer it.
 ///
 /// ```
 /// use vise_engine::{Application, Engine, Observer, Position, Session, Settings};
@@ -21,7 +21,7 @@ use crate::{Call, Failure, Outcome};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub trait Observer: Send {
-    /// Return `false` to hear of calls only, which lets the instructions run at full speed.
+    /// Return `false` to hear of handlers only, which lets the instructions run at full speed.
     fn watches_instructions(&self) -> bool {
         true
     }
@@ -29,7 +29,7 @@ pub trait Observer: Send {
     /// An instruction is about to run. Flags, language and data may be changed here.
     fn before(&mut self, _position: Position, _session: &mut Session) {}
 
-    /// An instruction has run, with its handler if it called one. A fault skips this.
+    /// An instruction has run, with its handler if it has one. A fault skips this.
     fn after(&mut self, _position: Position, _session: &Session) {}
 
     /// A symbol is about to be resolved. An outcome given here takes the place of the handler.

@@ -23,6 +23,12 @@ pub struct Settings {
     pub next: String,
     /// The selector of the default previous entry.
     pub previous: String,
+    /// The key of Back in flows. If it is empty, there is no Back.
+    pub back: String,
+    /// The ISO 3166 code of the country whose phone numbers a flow takes in their national form.
+    pub country: Option<String>,
+    /// What stands before the decimals of money in flows: a point or a comma.
+    pub decimal_mark: char,
     /// The application's named flags.
     pub flags: Vec<FlagDeclaration>,
     /// Whether a `LOAD`'s size counts the screen's units, and a value is fitted to its screen and never refused.
@@ -81,6 +87,7 @@ impl Default for Settings {
             cache_size,
             next,
             previous,
+            back,
             ..
         } = Options::default();
         let (layout, separator) = (Layout::default(), ":".into());
@@ -92,6 +99,9 @@ impl Default for Settings {
             separator,
             next,
             previous,
+            back,
+            country: None,
+            decimal_mark: '.',
             flags: Vec::new(),
             fit_values: false,
             go_vise: false,
@@ -116,6 +126,10 @@ impl Settings {
         options.root.clone_from(&self.root);
         options.next.clone_from(&self.next);
         options.previous.clone_from(&self.previous);
+        options.back.clone_from(&self.back);
+        options.language = self.language;
+        options.fit_values = self.fit_values;
+        options.go_vise = self.go_vise;
         options.cache_size = self.cache_size;
         options.dialog_flags = self
             .flags
@@ -141,6 +155,15 @@ impl Settings {
                     "no input can match the `{key}` selector {selector:?}; give one such as \"98\""
                 ));
             }
+        }
+        if !Program::can_be_typed(&self.back) {
+            messages.push(format!("no input can match the `back` key {:?}; give one such as \"0\", or \"\" for no Back", self.back));
+        }
+        if !matches!(self.decimal_mark, '.' | ',') {
+            messages.push(format!(
+                "`decimal_mark` is {:?}; give \".\" or \",\"",
+                self.decimal_mark
+            ));
         }
         if self.next == self.previous {
             messages.push(format!(

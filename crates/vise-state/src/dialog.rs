@@ -1,5 +1,6 @@
 use smallvec::SmallVec;
 
+use crate::flow::FlowState;
 use crate::{Stack, ValueText, View};
 
 /// The state of one call, from dialling to the last screen. Its indexes belong to one linked program.
@@ -22,6 +23,10 @@ pub struct Dialog {
     pub notice: Option<Notice>,
     /// What the screen is made from.
     pub showing: Showing,
+    /// What the current flow has bound, and where Back leads.
+    pub flow: FlowState,
+    /// Whether a flow has accepted a secret. Such a dialog must not be offered for resuming.
+    pub has_secret: bool,
     /// The fingerprint of the program while the dialog waits for input; `None` in the middle of a turn.
     /// A dialog goes on only in the program that it waits for.
     pub waiting_for: Option<u64>,
@@ -32,19 +37,21 @@ impl Dialog {
     pub const MAX_FRAMES: usize = 128;
 
     /// Whether a screen has been shown and waits for an answer.
-    #[inline]
     pub fn is_open(&self) -> bool {
         self.waiting_for.is_some()
     }
 
+    /// Whether a flow is running.
+    pub fn is_in_flow(&self) -> bool {
+        !self.flow.frames.is_empty()
+    }
+
     /// The current node.
-    #[inline]
     pub fn node(&self) -> Option<NodeId> {
         self.stack.last().copied()
     }
 
     /// The value of a symbol, if it is visible.
-    #[inline]
     pub fn value(&self, symbol: SymbolId) -> Option<&Value> {
         self.values.iter().find(|value| value.symbol == symbol)
     }
@@ -59,6 +66,8 @@ impl Dialog {
         self.has_next = false;
         self.notice = None;
         self.showing = Showing::Node;
+        self.flow = FlowState::default();
+        self.has_secret = false;
         self.waiting_for = None;
     }
 }
@@ -96,7 +105,6 @@ pub struct Value {
 
 impl Value {
     /// A value owned by the given frame.
-    #[inline]
     pub fn new(symbol: SymbolId, frame: u32, size: u32, text: impl Into<ValueText>) -> Self {
         Self {
             symbol,
@@ -117,13 +125,11 @@ pub struct Pending {
 
 impl Pending {
     /// The next instruction to run.
-    #[inline]
     pub fn first(&self) -> Option<Position> {
         self.head
     }
 
     /// Adds the code from `start` to the end of its node, which must be at least one instruction.
-    #[inline]
     pub fn push(&mut self, start: Position) {
         match self.head {
             None => self.head = Some(start),
@@ -132,7 +138,6 @@ impl Pending {
     }
 
     /// Steps over `count` instructions of the first node, whose code is `node_length` instructions long.
-    #[inline]
     pub fn advance(&mut self, count: u32, node_length: usize) {
         if let Some(head) = &mut self.head {
             head.index = head.index.saturating_add(count);
@@ -143,7 +148,6 @@ impl Pending {
     }
 
     /// Drops all the code.
-    #[inline]
     pub fn clear(&mut self) {
         self.head = None;
         self.rest.clear();

@@ -23,7 +23,6 @@ impl Flags {
     pub const FIRST_USER: u32 = 8;
 
     /// Whether the flag is set.
-    #[inline]
     pub fn get(&self, flag: u32) -> bool {
         self.0
             .get(flag as usize / 64)
@@ -31,7 +30,6 @@ impl Flags {
     }
 
     /// Sets or clears a flag.
-    #[inline]
     pub fn set(&mut self, flag: u32, on: bool) {
         if let Some(word) = self.0.get_mut(flag as usize / 64) {
             *word = if on {
@@ -43,7 +41,6 @@ impl Flags {
     }
 
     /// Clears the VM's own flags.
-    #[inline]
     pub fn clear_built_in(&mut self) {
         self.0[0] &= !(bit(Self::FIRST_USER) - 1);
     }
@@ -87,7 +84,6 @@ impl Flags {
     }
 }
 
-#[inline]
 const fn bit(flag: u32) -> u64 {
     1 << (flag % 64)
 }

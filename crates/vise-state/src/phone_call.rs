@@ -1,5 +1,7 @@
 use serde::{Deserialize, Serialize};
 
+use crate::Hash64;
+
 /// What a front end remembers of the call that carries a dialog: enough to tell a repeated or late
 /// request from a new one. It holds no input, and no hash of any.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,6 +28,15 @@ pub struct PhoneCall {
     pub reply: LastReply,
     /// Set if that answer quoted the input.
     pub quote: Option<Quote>,
+    /// The service code that was dialled, without any shortcut. It is empty if it is not known.
+    #[serde(default)]
+    pub service_code: String,
+    /// The subscriber's network, as the gateway names it. It is empty if it is not known.
+    #[serde(default)]
+    pub network: String,
+    /// The name of the gateway that carries the call. It is empty if there is none.
+    #[serde(default)]
+    pub gateway: String,
 }
 
 impl PhoneCall {
@@ -38,19 +49,20 @@ impl PhoneCall {
     }
 }
 
-/// A hash of a gateway's name and its session id, in two halves that JSON keeps exact.
+/// A hash of a gateway's name and its session id.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct CallMark(u32, u32);
+#[serde(transparent)]
+pub struct CallMark(Hash64);
 
 impl From<u64> for CallMark {
     fn from(hash: u64) -> Self {
-        Self((hash >> 32) as u32, hash as u32)
+        Self(hash.into())
     }
 }
 
 impl From<CallMark> for u64 {
-    fn from(CallMark(high, low): CallMark) -> Self {
-        Self::from(high) << 32 | Self::from(low)
+    fn from(mark: CallMark) -> Self {
+        mark.0.into()
     }
 }
 

@@ -10,13 +10,11 @@ pub struct Stack(SmallVec<[NodeId; 8]>);
 
 impl Stack {
     /// Adds a frame.
-    #[inline]
     pub fn push(&mut self, node: NodeId) {
         self.0.push(node);
     }
 
     /// Keeps only the first frames.
-    #[inline]
     pub fn truncate(&mut self, frames: usize) {
         self.0.truncate(frames);
     }
@@ -25,7 +23,6 @@ impl Stack {
 impl Deref for Stack {
     type Target = [NodeId];
 
-    #[inline]
     fn deref(&self) -> &[NodeId] {
         &self.0
     }

@@ -24,19 +24,16 @@ pub struct EntryId(pub u32);
 
 impl View {
     /// The symbols that the template may show.
-    #[inline]
     pub fn exposed(&self) -> &[SymbolId] {
         &self.exposed
     }
 
     /// Whether the template may show a symbol.
-    #[inline]
     pub fn is_exposed(&self, symbol: SymbolId) -> bool {
         self.exposed.contains(&symbol)
     }
 
     /// Lets the template show a symbol.
-    #[inline]
     pub fn expose(&mut self, symbol: SymbolId) {
         if !self.exposed.contains(&symbol) {
             self.exposed.push(symbol);
@@ -44,13 +41,11 @@ impl View {
     }
 
     /// The menu entries, in the order shown.
-    #[inline]
     pub fn menu(&self) -> &[EntryId] {
         &self.menu
     }
 
     /// Puts an entry in the place of the first for which `replaces` holds, or else at the end.
-    #[inline]
     pub fn add_entry(&mut self, entry: EntryId, replaces: impl Fn(EntryId) -> bool) {
         match self.menu.iter_mut().find(|old| replaces(**old)) {
             Some(old) => *old = entry,
@@ -59,7 +54,6 @@ impl View {
     }
 
     /// Empties the view.
-    #[inline]
     pub fn clear(&mut self) {
         self.exposed.clear();
         self.menu.clear();

@@ -1,6 +1,7 @@
-use vise_state::{Dialog, NodeId, Position};
+use vise_state::{DataFull, Dialog, NodeId, Position};
 
-use crate::MAX_STEPS;
+use crate::flow::{MAX_ROW_BYTES, MAX_ROWS};
+use crate::{MAX_RECALLED_BYTES, MAX_STEPS};
 
 /// A defect of the application, met while running it. The dialog has ended.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -37,6 +38,17 @@ pub enum FaultKind {
     /// More than [`MAX_STEPS`] instructions in a turn.
     #[error("the turn ran {MAX_STEPS} instructions without a `HALT`; look for a loop of moves")]
     TooManySteps,
+    /// A flow that no `do` has run reaches its end.
+    #[error(
+        "the flow has run out of statements; close every path with `end`, `show`, `go` or `again`"
+    )]
+    OutOfStatements,
+    /// A `keep` finds no room in the subscriber's data.
+    #[error(transparent)]
+    DataFull(DataFull),
+    /// A `recall` would take the dialog's names past [`MAX_RECALLED_BYTES`].
+    #[error("the dialog's names would hold over {MAX_RECALLED_BYTES} bytes; recall less")]
+    TooMuchRecalled,
 }
 
 /// Why a handler's answer counts as a failure with status 0.
@@ -69,4 +81,22 @@ pub enum Rejection {
     /// A flag past the last.
     #[error("there is no flag {0}; an application's flags are 8 to 1023")]
     UnknownFlag(u32),
+    /// Assembly has no way to take a refusal.
+    #[error("only a flow can take a refusal; set a flag, or fail with a status")]
+    RefusalOutsideFlow,
+    /// A `check` gave no verdict.
+    #[error(
+        "a check must accept or refuse; return `{{ accept = true }}` or `{{ refuse = \"why\" }}`"
+    )]
+    NeitherAcceptedNorRefused,
+    /// A pick got more than [`MAX_ROWS`] rows.
+    #[error(
+        "there are {0} rows, and a pick takes {MAX_ROWS}; ask a question first that narrows them"
+    )]
+    TooManyRows(usize),
+    /// The dialog's rows together are over [`MAX_ROW_BYTES`].
+    #[error(
+        "the dialog's rows would take {0} bytes, and the limit is {MAX_ROW_BYTES}; return fewer or shorter rows"
+    )]
+    RowsTooLarge(usize),
 }

@@ -3,39 +3,12 @@
 use std::collections::BTreeMap;
 
 use vise_bytecode::{Instruction, Target, encode};
-use vise_state::{EntryId, Flags, NodeId, Position, SymbolId};
+use vise_state::{EntryId, NodeId, Position, SymbolId};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
+use crate::flow::Flow;
 use crate::program::{Code, Interner};
-use crate::{Destination, Entry, Op, Program, SelectorId};
-
-/// The settings that decide how code runs.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Options {
-    /// The node where dialogs start.
-    pub root: String,
-    /// The most bytes of loaded values in one dialog.
-    pub cache_size: usize,
-    /// The selector of the default next entry.
-    pub next: String,
-    /// The selector of the default previous entry.
-    pub previous: String,
-    /// The user flags that are cleared whenever a dialog starts.
-    pub dialog_flags: Flags,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            root: "root".into(),
-            cache_size: 65_536,
-            next: "98".into(),
-            previous: "97".into(),
-            dialog_flags: Flags::default(),
-        }
-    }
-}
+use crate::{Destination, Entry, Op, Options, Program, SelectorId};
 
 /// Why code cannot be linked. A missing node is no reason: it is a fault when it is reached.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -63,9 +36,45 @@ impl Program {
         nodes: impl IntoIterator<Item = (String, Vec<Instruction>)>,
         options: Options,
     ) -> Result<Self, LinkError> {
-        // Sorted, so that the same code always gets the same ids.
-        let nodes: BTreeMap<String, Vec<Instruction>> = nodes.into_iter().collect();
-        let instruction_count = nodes.values().map(Vec::len).sum();
+        Self::link_with_flows(nodes, [], options)
+    }
+
+    /// Links nodes of assembly and flows, which share one set of names.
+    pub fn link_with_flows(
+        nodes: impl IntoIterator<Item = (String, Vec<Instruction>)>,
+        flows: impl IntoIterator<Item = Flow>,
+        options: Options,
+    ) -> Result<Self, LinkError> {
+        let assembly = nodes.into_iter().map(|(name, instructions)| {
+            let fingerprint = xxh3_64(&encode(&instructions));
+            (
+                name,
+                Code {
+                    ops: Vec::new(),
+                    instructions,
+                    flow: Vec::new(),
+                    fingerprint,
+                },
+            )
+        });
+        let flows = flows.into_iter().map(|flow| {
+            let ops = vec![Op::Flow; flow.instructions.len()];
+            (
+                flow.name,
+                Code {
+                    ops,
+                    instructions: Vec::new(),
+                    flow: flow.instructions,
+                    fingerprint: flow.fingerprint,
+                },
+            )
+        });
+        // They are sorted, so that the same code always gets the same ids.
+        let nodes: BTreeMap<String, Code> = assembly.chain(flows).collect();
+        let instruction_count = nodes
+            .values()
+            .map(|code| code.instructions.len() + code.flow.len())
+            .sum();
         if nodes.len() > Self::MAX_NODES {
             return Err(LinkError::TooManyNodes(nodes.len()));
         } else if instruction_count > Self::MAX_INSTRUCTIONS {
@@ -80,18 +89,22 @@ impl Program {
         let catch = linker.nodes.find("_catch").map(NodeId);
         let mut whole = Xxh3::new();
         let mut code = Vec::with_capacity(nodes.len());
-        for (node, (name, instructions)) in (0..).map(NodeId).zip(nodes) {
-            let fingerprint = xxh3_64(&encode(&instructions));
+        for (node, (name, mut linked)) in (0..).map(NodeId).zip(nodes) {
             whole.update(name.as_bytes());
-            whole.update(&fingerprint.to_le_bytes());
-            let linked = (0..)
-                .zip(&instructions)
-                .map(|(index, written)| linker.op(written, Position { node, index }));
-            code.push(Code {
-                ops: linked.collect::<Result<_, _>>()?,
-                instructions,
-                fingerprint,
-            });
+            whole.update(&linked.fingerprint.to_le_bytes());
+            for (index, written) in (0..).zip(&linked.instructions) {
+                linked
+                    .ops
+                    .push(linker.op(written, Position { node, index })?);
+            }
+            for handler in linked
+                .flow
+                .iter()
+                .filter_map(|instruction| instruction.handler())
+            {
+                linker.symbols.intern(&handler.symbol);
+            }
+            code.push(linked);
         }
         let root = NodeId(linker.nodes.intern(&options.root));
 

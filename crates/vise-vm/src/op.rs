@@ -28,6 +28,8 @@ pub enum Op {
     MNext(EntryId),
     /// `MPREV`.
     MPrev(EntryId),
+    /// An instruction of a flow, which [`Program::flow_instruction`](crate::Program::flow_instruction) gives.
+    Flow,
 }
 
 /// Where a move goes.

@@ -2,9 +2,9 @@ use foldhash::HashMap;
 use vise_bytecode::Instruction;
 use vise_state::{EntryId, Names, NodeId, Position, SymbolId};
 
-use crate::{Entry, Op, Options, SelectorId};
+use crate::{Entry, Op, Options, SelectorId, flow};
 
-/// An application's code, linked: every name is an index, so a turn looks nothing up by text.
+/// An application's code, linked: assembly names every node and symbol by its index.
 ///
 /// An index of another program gives an empty answer, never a panic.
 #[derive(Clone, Debug)]
@@ -24,7 +24,10 @@ pub struct Program {
 #[derive(Clone, Debug)]
 pub(crate) struct Code {
     pub(crate) ops: Vec<Op>,
+    /// It is empty for a flow.
     pub(crate) instructions: Vec<Instruction>,
+    /// It is empty for assembly.
+    pub(crate) flow: Vec<flow::Instruction>,
     pub(crate) fingerprint: u64,
 }
 
@@ -58,75 +61,79 @@ impl Program {
     }
 
     /// Every menu and browse entry, in the order of the ids.
-    #[inline]
     pub fn entries(&self) -> &[Entry] {
         &self.entries
     }
 
     /// The node of this name, which may lack code.
-    #[inline]
     pub fn node(&self, name: &str) -> Option<NodeId> {
         self.node_names.find(name).map(NodeId)
     }
 
     /// The symbol of this name.
-    #[inline]
     pub fn symbol(&self, name: &str) -> Option<SymbolId> {
         self.symbols.find(name).map(SymbolId)
     }
 
     /// A node's name.
-    #[inline]
     pub fn node_name(&self, node: NodeId) -> &str {
         self.node_names.name(node.0).unwrap_or_default()
     }
 
     /// A symbol's name.
-    #[inline]
     pub fn symbol_name(&self, symbol: SymbolId) -> &str {
         self.symbols.name(symbol.0).unwrap_or_default()
     }
 
     /// A selector's text.
-    #[inline]
     pub fn selector(&self, selector: SelectorId) -> &str {
         self.selectors.name(selector.0).unwrap_or_default()
     }
 
     /// A node's linked code, or `None` for a missing node.
-    #[inline]
     pub fn ops(&self, node: NodeId) -> Option<&[Op]> {
         Some(&self.code_of(node)?.ops)
     }
 
     /// The linked instruction at a position.
-    #[inline]
     pub fn op(&self, position: Position) -> Option<Op> {
         self.ops(position.node)?
             .get(position.index as usize)
             .copied()
     }
 
-    /// The instruction at a position, as it was written.
+    /// The instructions of a node that is a flow.
+    pub fn flow(&self, node: NodeId) -> Option<&[flow::Instruction]> {
+        Some(self.code_of(node)?.flow.as_slice()).filter(|flow| !flow.is_empty())
+    }
+
+    /// Whether a node is a flow.
+    pub fn is_flow(&self, node: NodeId) -> bool {
+        self.flow(node).is_some()
+    }
+
+    /// The instruction at a position of a flow.
+    pub fn flow_instruction(&self, position: Position) -> Option<&flow::Instruction> {
+        self.flow(position.node)?.get(position.index as usize)
+    }
+
+    /// The instruction at a position of assembly, as it was written.
     pub fn instruction(&self, position: Position) -> Option<&Instruction> {
         self.code_of(position.node)?
             .instructions
             .get(position.index as usize)
     }
 
-    #[inline]
     fn code_of(&self, node: NodeId) -> Option<&Code> {
         self.code.get(node.0 as usize)
     }
 }
 
 impl Names for Program {
-    #[inline]
     fn fingerprint(&self) -> u64 {
         self.fingerprint
     }
 
-    #[inline]
     fn describe_node(&self, node: NodeId) -> Option<(&str, u64)> {
         Some((
             self.node_names.name(node.0)?,
@@ -134,28 +141,23 @@ impl Names for Program {
         ))
     }
 
-    #[inline]
     fn find_node(&self, name: &[u8]) -> Option<(NodeId, u64)> {
         let node = NodeId(self.node_names.find(name)?);
         Some((node, self.code_of(node)?.fingerprint))
     }
 
-    #[inline]
     fn describe_symbol(&self, symbol: SymbolId) -> Option<&str> {
         self.symbols.name(symbol.0)
     }
 
-    #[inline]
     fn find_symbol(&self, name: &[u8]) -> Option<SymbolId> {
         self.symbols.find(name).map(SymbolId)
     }
 
-    #[inline]
     fn describe_entry(&self, entry: EntryId) -> Option<Position> {
         Some(self.entries.get(entry.0 as usize)?.position)
     }
 
-    #[inline]
     fn find_entry(&self, position: Position) -> Option<EntryId> {
         match self.op(position)? {
             Op::MOut(entry) | Op::MNext(entry) | Op::MPrev(entry) => Some(entry),
@@ -181,12 +183,10 @@ impl Interner {
         })
     }
 
-    #[inline(always)]
     pub(crate) fn find(&self, name: impl AsRef<[u8]>) -> Option<u32> {
         self.numbers.get(name.as_ref()).copied()
     }
 
-    #[inline]
     fn name(&self, number: u32) -> Option<&str> {
         self.names.get(number as usize).map(|name| &**name)
     }

@@ -1,4 +1,4 @@
-//! The rules that need no session. `vise check` follows all inputs and answers at once, and calls these too.
+//! The rules that need no session. `vise check` follows all inputs and answers at once, and uses these too.
 
 use vise_state::{EntryId, NodeId, Pending, Position, View};
 
@@ -6,7 +6,6 @@ use crate::{MAX_INPUT_BYTES, Op, Program};
 
 impl Program {
     /// Whether some input equals this selector: input is trimmed, bounded and free of control characters.
-    #[inline]
     pub fn can_be_typed(selector: &str) -> bool {
         selector.len() <= MAX_INPUT_BYTES
             && selector.trim() == selector
@@ -14,7 +13,6 @@ impl Program {
     }
 
     /// Ends a move, by appending the code of the node that is now current.
-    #[inline]
     pub fn append_code(&self, pending: &mut Pending, node: NodeId) {
         if self.ops(node).is_some_and(|ops| !ops.is_empty()) {
             pending.push(Position { node, index: 0 });
@@ -22,25 +20,28 @@ impl Program {
     }
 
     /// Where invalid input or a failure leads from a node: to `_catch`, unless there is none or this is it.
-    #[inline]
     pub fn catch_from(&self, node: NodeId) -> Option<NodeId> {
         self.catch.filter(|catch| *catch != node)
     }
 
     /// Runs `MOUT`, `MNEXT`, `MPREV` or `MSINK`. Any other instruction leaves the view as it is.
-    #[inline(always)]
     pub fn add_to_menu(&self, view: &mut View, op: Op) {
         match op {
-            Op::MOut(entry) => {
-                let entries = self.entries();
-                let selector_of =
-                    |entry: EntryId| entries.get(entry.0 as usize).map(|found| found.selector);
-                view.add_entry(entry, |other| selector_of(other) == selector_of(entry));
-            }
+            Op::MOut(entry) => self.add_entry(view, entry),
             Op::MNext(entry) => view.next = Some(entry),
             Op::MPrev(entry) => view.previous = Some(entry),
             Op::MSink => view.menu_is_sink = true,
             _ => {}
         }
+    }
+
+    /// Adds a menu entry, in the place of any that has the same selector.
+    pub(crate) fn add_entry(&self, view: &mut View, entry: EntryId) {
+        let selector_of = |entry: EntryId| {
+            self.entries
+                .get(entry.0 as usize)
+                .map(|found| found.selector)
+        };
+        view.add_entry(entry, |other| selector_of(other) == selector_of(entry));
     }
 }

@@ -29,7 +29,7 @@ pub(crate) enum Command {
     Graph(graph::Args),
     Debug(debug::Args),
     #[cfg(feature = "server")]
-    Serve(serve::Args),
+    Serve(Box<serve::Args>),
     Session(session::Args),
     I18n(i18n::Args),
     Asm(asm::Args),
@@ -47,7 +47,7 @@ impl Command {
             Self::Check(args) => check::run(args),
             Self::Graph(args) => graph::run(args),
             #[cfg(feature = "server")]
-            Self::Serve(args) => serve::run(args),
+            Self::Serve(args) => serve::run(*args),
             Self::Test(args) => test::run(args),
             Self::Debug(args) => debug::run(args),
             Self::Session(args) => session::run(args),

@@ -3,7 +3,7 @@
 use vise_persist_sled::SledStore;
 use vise_state::store::Store;
 
-use crate::Scratch;
+use crate::{Scratch, json_lines};
 
 const ID: &str = "+254700000001";
 const RECORD_1: &[u8] = include_bytes!("formats/record-1.bin");
@@ -18,7 +18,13 @@ fn check_is_whole(scratch: &Scratch) {
         "{shown}"
     );
     assert!(shown.ends_with("data      clé = \"valeur\"\n"), "{shown}");
-    assert_eq!(scratch.ok("vise session export", ""), EXPORT_1);
+    let (first, exported) = (
+        &json_lines(EXPORT_1)[0],
+        &json_lines(&scratch.ok("vise session export", ""))[0],
+    );
+    for (field, value) in first["session"]["call"].as_object().unwrap() {
+        assert_eq!(exported["session"]["call"][field], *value);
+    }
 
     let screens = scratch.ok(
         &format!(

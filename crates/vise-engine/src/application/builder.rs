@@ -6,6 +6,7 @@ use vise_asm::{FlagNames, assemble};
 use vise_bytecode::Instruction;
 use vise_render::Template;
 use vise_state::Language;
+use vise_vm::flow::Flow;
 
 use super::{Catalogues, CompiledTemplate, Localized, Origin};
 use crate::{PluralRule, Problem, Settings, Source};
@@ -22,6 +23,8 @@ pub struct ApplicationBuilder {
     pub(super) labels: HashMap<String, Localized<Source>>,
     pub(super) contents: HashMap<String, Localized<Source>>,
     pub(super) catalogues: Catalogues,
+    pub(super) flows: Vec<Flow>,
+    pub(super) flow_texts: Vec<(Template, Source)>,
     pub(super) problems: Vec<Problem>,
 }
 
@@ -36,6 +39,8 @@ impl ApplicationBuilder {
             labels: HashMap::default(),
             contents: HashMap::default(),
             catalogues: Catalogues::default(),
+            flows: Vec::new(),
+            flow_texts: Vec::new(),
         }
     }
 

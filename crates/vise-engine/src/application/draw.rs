@@ -3,25 +3,27 @@
 use std::ops::Range;
 
 use smallvec::SmallVec;
-use vise_render::{Content, ErrorLine, Page, RenderError, Template, Value};
+use vise_render::{Content, ErrorLine, Page, RenderError, Value};
 use vise_state::{Dialog, EntryId, Language, Notice, Showing};
 
-use super::Application;
-
-static NO_TEMPLATE: Template = Template::empty();
+use super::{Application, NO_TEMPLATE};
 
 /// What stands around the input in the invalid-input line.
 const QUOTES: (&str, &str) = (": '", "'");
 
 impl Application {
     /// Draws the page that a dialog describes. The input, if given, is quoted in an invalid-input line.
-    #[inline]
     pub fn draw(
         &self,
         dialog: &Dialog,
         language: Option<Language>,
         input: Option<&str>,
     ) -> Result<Page, RenderError> {
+        if let Some(instruction) = self.program.open_instruction(dialog)
+            && let Some(screen) = instruction.screen()
+        {
+            return self.draw_flow(instruction, screen, dialog, language);
+        }
         let error = dialog
             .notice
             .map(|notice| self.error_line(notice, language, input));
@@ -30,6 +32,11 @@ impl Application {
             .as_ref()
             .map(|(summary, detail)| ErrorLine::new(summary, detail));
         content.is_last = dialog.pending.first().is_none();
+        let is_flow = dialog
+            .node()
+            .is_some_and(|node| self.has_flows && self.program.is_flow(node));
+        content.fits_values = self.settings.fit_values || is_flow;
+        content.keeps_last_newline = self.settings.go_vise;
         [content.next, content.previous] = self.default_browse_entries(language);
         match &dialog.showing {
             Showing::Node => return self.draw_node(dialog, language, content),
@@ -43,7 +50,6 @@ impl Application {
         self.settings.layout.render(&content, dialog.page)
     }
 
-    #[inline]
     fn draw_node(
         &self,
         dialog: &Dialog,
@@ -68,7 +74,7 @@ impl Application {
             values.push(if value.size == 0 {
                 Value::sink(&value.text)
             } else {
-                Value::whole(&value.text)
+                Value::sized(&value.text, value.size)
             });
         }
         let mut menu = SmallVec::<[&str; 8]>::new();
@@ -76,6 +82,7 @@ impl Application {
             menu.push(self.entry_text(*entry, language));
         }
 
+        let closing;
         let mut content = content;
         content.template = template;
         content.values = &values;
@@ -86,9 +93,13 @@ impl Application {
             let unshown = view
                 .last_loaded
                 .filter(|symbol| !slot(*symbol).is_some_and(|at| template.shows(at, &values)));
-            content.closing = unshown
+            closing = unshown
                 .and_then(|symbol| dialog.value(symbol))
-                .map(|value| value.text.as_str());
+                .map(|value| match self.settings.fit_values {
+                    true => self.settings.layout.unit.cut(&value.text, value.size),
+                    false => value.text.as_str().into(),
+                });
+            content.closing = closing.as_deref();
         } else {
             let text_of = |entry: EntryId| self.entry_text(entry, language);
             content.next = view.next.map_or(content.next, text_of);
@@ -98,7 +109,6 @@ impl Application {
     }
 
     /// The summary and the detail of an error line.
-    #[cold]
     fn error_line(
         &self,
         notice: Notice,

@@ -11,11 +11,20 @@ use crate::{BuildError, Problem, labels};
 impl ApplicationBuilder {
     /// Links the application. A missing node or handler is no error here, but a fault when it is reached.
     pub fn build(mut self) -> Result<Application, BuildError> {
+        let has_flows = !self.flows.is_empty();
+        let flow_texts = self.translate_flow_texts();
+        if has_flows {
+            self.translate_built_in_labels();
+        }
         let code = self
             .code
             .iter_mut()
             .map(|(name, (instructions, _))| (name.clone(), std::mem::take(instructions)));
-        let linked = Program::link(code, self.settings.vm_options());
+        let linked = Program::link_with_flows(
+            code,
+            std::mem::take(&mut self.flows),
+            self.settings.vm_options(),
+        );
         if linked
             .as_ref()
             .is_ok_and(|program| self.menu_bytes(program) > Application::MAX_MENU_BYTES)
@@ -41,6 +50,8 @@ impl ApplicationBuilder {
         let entries = program.entries().iter();
         Ok(Application {
             nodes,
+            has_flows,
+            flow_texts,
             entries: entries
                 .map(|entry| self.entry(program.selector(entry.selector), &entry.label))
                 .collect(),

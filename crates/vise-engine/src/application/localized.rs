@@ -8,7 +8,6 @@ pub(super) struct Localized<T> {
 }
 
 impl<T> Localized<T> {
-    #[inline]
     pub(super) fn get(&self, language: Option<Language>) -> Option<&T> {
         let translated = language
             .and_then(|wanted| self.translations.iter().find(|(known, _)| *known == wanted));

@@ -1,7 +1,10 @@
 mod builder;
 mod catalogue;
 mod draw;
+mod draw_flow;
+mod flow_texts;
 mod link;
+mod link_flows;
 mod localized;
 
 pub use builder::ApplicationBuilder;
@@ -11,13 +14,15 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use vise_asm::FlagNames;
 use vise_render::Template;
-use vise_state::{EntryId, Flags, Language, Names, NodeId, Position, Session, SymbolId};
+use vise_state::{Dialog, EntryId, Flags, Language, Names, NodeId, Position, Session, SymbolId};
 use vise_vm::Program;
 
 use crate::settings::BUILT_IN_FLAGS;
-use crate::{Location, Problem, Settings, Source, UnknownFlag, labels};
+use crate::{Failure, Flag, Location, Problem, Settings, Source, UnknownFlag, labels};
 use catalogue::Catalogues;
 use localized::Localized;
+
+static NO_TEMPLATE: Template = Template::empty();
 
 /// Linked code, compiled templates and texts: all of an application but its handlers.
 ///
@@ -36,6 +41,9 @@ pub struct Application {
     labels: HashMap<String, Localized<Source>>,
     contents: HashMap<String, Localized<Source>>,
     catalogues: Catalogues,
+    has_flows: bool,
+    /// By text.
+    flow_texts: Vec<Localized<(Template, Source)>>,
     languages: Vec<Language>,
     warnings: Vec<Problem>,
 }
@@ -74,13 +82,11 @@ impl Application {
     }
 
     /// The settings.
-    #[inline]
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
 
     /// The linked code.
-    #[inline]
     pub fn program(&self) -> &Program {
         &self.program
     }
@@ -96,7 +102,6 @@ impl Application {
     }
 
     /// The language in which a session is served.
-    #[inline]
     pub fn language_of(&self, session: &Session) -> Option<Language> {
         session.language.or(self.settings.language)
     }
@@ -162,7 +167,6 @@ impl Application {
     }
 
     /// A menu or browse entry as it is shown: selector, separator and text.
-    #[inline]
     pub fn entry_text(&self, entry: EntryId, language: Option<Language>) -> &str {
         self.entries
             .get(entry.0 as usize)
@@ -171,7 +175,6 @@ impl Application {
     }
 
     /// The default next and previous entries as they are shown.
-    #[inline]
     pub fn default_browse_entries(&self, language: Option<Language>) -> [&str; 2] {
         [&self.default_next, &self.default_previous]
             .map(|texts| texts.get(language).map_or("", String::as_str))
@@ -218,11 +221,14 @@ impl Application {
 
     /// Where an instruction was written.
     pub fn location(&self, position: Position) -> Option<Location> {
-        let instruction = self.program.instruction(position)?;
+        self.program.op(position)?;
         let (file, source) = self.code_source(position.node)?;
         let line = self.line(position);
         let written = line.and_then(|line| source?.lines().nth((line as usize).checked_sub(1)?));
-        let text = written.map_or_else(|| instruction.to_string(), |text| text.trim().to_owned());
+        let text = match written {
+            Some(text) => text.trim().to_owned(),
+            None => self.program.instruction(position)?.to_string(),
+        };
         Some(Location {
             file: file.to_owned(),
             line,
@@ -230,7 +236,31 @@ impl Application {
         })
     }
 
-    #[inline]
+    /// The name of the screen that a dialog shows: that of a flow's screen, such as `pay.amount`, or else the node's.
+    pub fn screen_name(&self, dialog: &Dialog) -> Arc<str> {
+        match self
+            .program
+            .open_instruction(dialog)
+            .and_then(|instruction| instruction.screen())
+        {
+            Some(screen) => Arc::clone(&screen.name),
+            None => self.shared_name(dialog.node()),
+        }
+    }
+
+    /// The numbers of the flags in a handler's reply.
+    pub(crate) fn flag_numbers(&self, flags: &[Flag]) -> Result<Vec<u32>, Failure> {
+        let number = |flag: &Flag| match flag {
+            Flag::Number(number) => Ok(*number),
+            Flag::Name(name) => self.flag_number(name).ok_or_else(|| {
+                Failure::because(format!(
+                    "no flag is named {name:?}; declare it under `[flags]` in vise.toml"
+                ))
+            }),
+        };
+        flags.iter().map(number).collect()
+    }
+
     pub(crate) fn shared_name(&self, node: Option<NodeId>) -> Arc<str> {
         node.and_then(|node| self.nodes.get(node.0 as usize))
             .map_or_else(Arc::default, |node| Arc::clone(&node.name))

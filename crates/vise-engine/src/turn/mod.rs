@@ -3,11 +3,12 @@ mod screen;
 
 pub use screen::Screen;
 
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
 
-use vise_state::{Position, Session, SymbolId};
+use vise_state::{NodeId, Position, Session, SymbolId};
 use vise_vm::{Program, Vm, Yield};
 
+use crate::clock::unix_ms;
 use crate::{Answer, Engine, Fault, FaultKind, Observer};
 
 /// A turn that has begun. If it is dropped before its end, as on a timeout, the dialog is over,
@@ -18,25 +19,28 @@ pub struct Turn<'a> {
     session: &'a mut Session,
     vm: Vm<'a>,
     observer: Option<&'a mut dyn Observer>,
-    calls: u32,
+    time: Option<SystemTime>,
     deadline: Option<Instant>,
     /// The instruction whose handler is running, while an observer waits to hear that it is done.
     unfinished: Option<Position>,
 }
 
 impl<'a> Turn<'a> {
-    #[inline]
     pub(crate) fn new(engine: &'a Engine, session: &'a mut Session, input: &'a str) -> Self {
         let mut vm = Vm::start(engine.application().program(), session, input);
         if engine.handler_of(Program::FIRST).is_some() {
             vm.call_first();
+        }
+        if engine.application().has_flows() {
+            vm.set_texts(engine.application());
+            vm.set_time(unix_ms(None));
         }
         Self {
             engine,
             session,
             vm,
             observer: None,
-            calls: 0,
+            time: None,
             deadline: None,
             unfinished: None,
         }
@@ -54,10 +58,22 @@ impl<'a> Turn<'a> {
         self
     }
 
+    /// Gives the turn a time other than the clock's, for a flow's `today` and for submissions.
+    pub fn at(mut self, time: SystemTime) -> Self {
+        self.time = Some(time);
+        self.vm.set_time(unix_ms(self.time));
+        self
+    }
+
+    /// If this turn starts a dialog, it starts at this node or flow in place of the application's root.
+    pub fn root(mut self, root: NodeId) -> Self {
+        self.vm.set_root(root);
+        self
+    }
+
     /// Runs the turn on this thread, which waits for any async handler.
-    #[inline]
     pub fn run(mut self) -> Result<Screen, Fault> {
-        while let Some(symbol) = self.next_call()? {
+        while let Some(symbol) = self.run_to_handler()? {
             let outcome = self.ask(symbol).map(|answer| match answer {
                 Answer::Now(outcome) => outcome,
                 Answer::Later(outcome) => pollster::block_on(outcome),
@@ -69,7 +85,7 @@ impl<'a> Turn<'a> {
 
     /// Runs the turn, awaiting async handlers. Any runtime will do.
     pub async fn run_async(mut self) -> Result<Screen, Fault> {
-        while let Some(symbol) = self.next_call()? {
+        while let Some(symbol) = self.run_to_handler()? {
             let outcome = match self.ask(symbol) {
                 Some(Answer::Now(outcome)) => Some(outcome),
                 Some(Answer::Later(outcome)) => Some(outcome.await),
@@ -81,8 +97,7 @@ impl<'a> Turn<'a> {
     }
 
     /// Runs code up to the next symbol that needs resolving, or to the screen.
-    #[inline]
-    fn next_call(&mut self) -> Result<Option<SymbolId>, Fault> {
+    fn run_to_handler(&mut self) -> Result<Option<SymbolId>, Fault> {
         let is_watched = self
             .observer
             .as_ref()
@@ -106,7 +121,6 @@ impl<'a> Turn<'a> {
         }
     }
 
-    #[inline(never)]
     fn run_watched(&mut self) -> Result<Yield, vise_vm::Fault> {
         loop {
             self.report_finished();
@@ -131,14 +145,14 @@ impl<'a> Turn<'a> {
         }
     }
 
-    #[inline]
     fn finish(&mut self) -> Result<Screen, Fault> {
         match Screen::draw(
             self.engine.application(),
             self.session,
             Some(self.vm.input()),
         ) {
-            Ok(screen) => {
+            Ok(mut screen) => {
+                screen.stops_shortcut |= self.vm.has_refused();
                 self.vm.shown(self.session, screen.page, screen.has_next);
                 Ok(screen)
             }
@@ -146,23 +160,16 @@ impl<'a> Turn<'a> {
         }
     }
 
-    #[cold]
     fn fault(&mut self, kind: FaultKind) -> Fault {
         let dialog = &mut self.session.dialog;
-        let fault = Fault::new(
-            self.engine.application(),
-            kind,
-            dialog.node(),
-            self.vm.position(),
-        );
+        let fault = Fault::in_dialog(self.engine.application(), kind, dialog, self.vm.position());
         dialog.end();
         fault
     }
 }
 
-/// However a turn ends, it is counted, so that the next one has idempotency keys of its own.
+/// However a turn ends, it is counted, so that the next dialog has idempotency keys of its own.
 impl Drop for Turn<'_> {
-    #[inline]
     fn drop(&mut self) {
         self.session.turns = self.session.turns.wrapping_add(1);
     }

@@ -1,89 +1,87 @@
 //! Finds a symbol's content, and hands it to the VM.
 
-use smallvec::SmallVec;
 use vise_state::SymbolId;
+use vise_vm::flow::Instruction;
 
 use super::Turn;
-use crate::{Answer, Call, Failure, Fault, FaultKind, Flag, Outcome, Reply, development};
+use crate::{Answer, Call, Failure, Fault, FaultKind, Outcome, Reply, development};
 
 impl Turn<'_> {
-    /// Tries the observer, the handler, fixed content and the built-in handlers, in that order.
-    #[inline]
+    /// Asks the observer, and then the symbol's handler.
     pub(super) fn ask(&mut self, symbol: SymbolId) -> Option<Answer<'_>> {
         let application = self.engine.application();
         let mut call = Call {
             application,
+            key_seed: self.vm.key_seed(self.session),
             session: self.session,
-            symbol,
-            input: self.vm.input(),
-            index: self.calls,
+            symbol: application.program().symbol_name(symbol),
+            input: self.vm.handler_input(),
             deadline: self.deadline,
+            time: self.time,
+            saves: 0,
         };
-        self.calls += 1;
-        if let Some(outcome) = self
+        match self
             .observer
             .as_mut()
             .and_then(|observer| observer.intercept(&mut call))
         {
-            return Some(Answer::Now(outcome));
+            Some(outcome) => Some(Answer::Now(outcome)),
+            None => Some(self.engine.handler_of(symbol)?.call(call)),
         }
-        if let Some(handler) = self.engine.handler_of(symbol) {
-            return Some(handler.call(call));
-        }
-        Some(Answer::Now(
-            match application.content(call.symbol(), call.language()) {
-                Some(fixed) => Ok(Reply::new(fixed.text.as_str())),
-                None => development::find(call.symbol())?(&call),
-            },
-        ))
     }
 
-    /// Applies an outcome; `None` means that nothing could give one.
-    #[inline]
+    /// Applies a handler's outcome. With none, tries a list, fixed content and the built-in handlers.
     pub(super) fn settle(
         &mut self,
         symbol: SymbolId,
         outcome: Option<Outcome>,
     ) -> Result<(), Fault> {
-        let program = self.engine.application().program();
-        let Some(outcome) = outcome else {
-            return Err(self.fault(FaultKind::MissingHandler(
-                program.symbol_name(symbol).to_owned(),
-            )));
+        let name = self.engine.application().program().symbol_name(symbol);
+        let outcome = match outcome {
+            Some(outcome) => outcome,
+            None if self.vm.use_list(self.session) => return Ok(()),
+            None => self.without_handler(name)?,
         };
         let failure = outcome.and_then(|reply| self.apply(reply)).err();
         if let Some(failure) = &failure {
-            // Does nothing if the VM has already taken a rejected reply as the failure.
+            // This does nothing if the VM has already taken a rejected reply as the failure.
             self.vm.fail(self.session, failure.status);
-            tracing::warn!(symbol = ?program.symbol_name(symbol), "a handler failed with {failure}");
+            tracing::warn!(symbol = ?name, "a handler failed with {failure}");
         }
         if let Some(observer) = &mut self.observer {
-            observer.resolved(program.symbol_name(symbol), failure.as_ref());
+            observer.resolved(name, failure.as_ref());
         }
         Ok(())
     }
 
-    #[inline]
-    fn apply(&mut self, reply: Reply) -> Result<(), Failure> {
-        if reply.reset.is_empty() && reply.set.is_empty() {
-            return Ok(self.vm.answer(self.session, reply.content, &[], &[])?);
+    fn without_handler(&mut self, symbol: &str) -> Result<Outcome, Fault> {
+        let application = self.engine.application();
+        let running = self
+            .vm
+            .position()
+            .and_then(|position| application.program().flow_instruction(position));
+        if let Some(Instruction::Pick(_)) = running {
+            return Err(self.fault(FaultKind::MissingRows(symbol.to_owned())));
         }
-        let mut numbers = SmallVec::<[u32; 8]>::new();
-        for flag in reply.reset.iter().chain(&reply.set) {
-            numbers.push(self.number_of(flag)?);
+        if let Some(fixed) = application.content(symbol, application.language_of(self.session)) {
+            return Ok(Ok(Reply::new(fixed.text.as_str())));
         }
-        let (reset, set) = numbers.split_at(reply.reset.len());
-        Ok(self.vm.answer(self.session, reply.content, reset, set)?)
+        match development::find(symbol) {
+            Some(handler) => Ok(handler(application, self.session)),
+            None => Err(self.fault(FaultKind::MissingHandler(symbol.to_owned()))),
+        }
     }
 
-    fn number_of(&self, flag: &Flag) -> Result<u32, Failure> {
-        match flag {
-            Flag::Number(number) => Ok(*number),
-            Flag::Name(name) => self.engine.application().flag_number(name).ok_or_else(|| {
-                Failure::because(format!(
-                    "no flag is named {name:?}; declare it under `[flags]` in vise.toml"
-                ))
-            }),
-        }
+    fn apply(&mut self, reply: Reply) -> Result<(), Failure> {
+        let application = self.engine.application();
+        let (reset, set) = (
+            application.flag_numbers(&reply.reset)?,
+            application.flag_numbers(&reply.set)?,
+        );
+        let mut numbered = vise_vm::Reply::default();
+        (numbered.content, numbered.reset, numbered.set) = (reply.content, &reset, &set);
+        (numbered.refusal, numbered.accepts) = (reply.refusal, reply.accepts);
+        (numbered.rows, numbered.fields) = (reply.rows, reply.fields);
+        Ok(self.vm.reply(self.session, numbered)?)
     }
 }

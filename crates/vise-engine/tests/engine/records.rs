@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use vise_engine::{Engine, Error, Failure, MemoryStore, Reply, Session, Settings, Store};
-use vise_state::{Record, RecordError};
+use vise_state::RecordError;
 
 use crate::{engine, engine_with};
 
@@ -78,8 +78,8 @@ fn a_damaged_or_newer_record_is_refused_and_kept() {
             panic!("{bad:?} was taken")
         };
         assert_eq!(
-            cause == RecordError::NewerVersion(0x11),
-            bad.first() == Some(&0x11)
+            cause == RecordError::NewerVersion(0x12),
+            bad.first() == Some(&0x12)
         );
         assert_eq!(store.load("id").unwrap().unwrap().record, bad);
     }
@@ -201,12 +201,14 @@ proptest! {
     }
 
     #[test]
-    fn an_altered_dialog_with_a_right_checksum_gives_a_screen_or_a_fault(at: prop::sample::Index, byte: u8) {
+    fn an_altered_record_with_a_right_checksum_gives_a_screen_or_an_error(at: prop::sample::Index, byte: u8) {
         let bytes = store_at_pay().load("id").unwrap().unwrap().record;
-        let mut json = serde_json::to_value(Record::decode(&bytes).unwrap()).unwrap();
-        *at.get_mut(json["dialog"].as_array_mut().unwrap()) = byte.into();
-        let (json, store) = (json.to_string(), MemoryStore::new());
-        store.save("id", None, serde_json::from_str::<Record>(&json).unwrap().encode().unwrap()).unwrap();
-        prop_assert!(matches!(shop(&[ROOT, PAY]).stored_turn(&store, "id", "1"), Ok(_) | Err(Error::Fault(_))));
+        let mut bytes = bytes[..bytes.len() - 4].to_vec();
+        *at.get_mut(&mut bytes) = byte;
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        let store = MemoryStore::new();
+        store.save("id", None, bytes).unwrap();
+        let turn = shop(&[ROOT, PAY]).stored_turn(&store, "id", "1");
+        prop_assert!(!matches!(turn, Err(Error::Store(_))));
     }
 }

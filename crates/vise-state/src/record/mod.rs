@@ -1,25 +1,30 @@
 //! The stored form of a session. bincode keeps no field names, so adding, removing or
 //! reordering a field anywhere below [`Record`] makes a new version.
 
+mod dialog;
 mod envelope;
-mod layout;
+mod error;
+mod names;
 mod outline;
-mod read;
-mod tape;
-mod write;
+mod version1;
 
-pub use envelope::RecordError;
+pub(crate) use envelope::BINCODE;
+pub use error::RecordError;
+pub use names::Names;
 pub use outline::Outline;
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
-use crate::{Data, EntryId, Language, NodeId, PhoneCall, Position, Session, SymbolId};
-use read::Lookup;
-use tape::Tape;
+use crate::{Data, Flags, Hash64, Language, PhoneCall, Session};
+use dialog::StoredDialog;
+
+/// Room for all but the data of a usual record, so that encoding mostly allocates once.
+const USUAL_BYTES: usize = 512;
 
 /// A session as it is stored. It can be read without the application, and through serde as JSON.
+/// The bytes and the JSON of every earlier version are read too.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Record<'a> {
@@ -27,90 +32,112 @@ pub struct Record<'a> {
     language: Option<Language>,
     data: Cow<'a, Data>,
     turns: u64,
-    call: Option<Box<PhoneCall>>,
-    #[serde(borrow)]
-    dialog: Option<Tape<'a>>,
+    #[serde(default)]
+    path: Hash64,
+    call: Option<Box<Cow<'a, PhoneCall>>>,
+    #[serde(borrow, default, deserialize_with = "dialog_of_any_version")]
+    dialog: Option<StoredDialog<'a>>,
 }
 
-/// Translates between a linked program's indexes and the names that outlive it.
-pub trait Names {
-    /// A fingerprint of the whole program.
-    fn fingerprint(&self) -> u64;
-    /// A node's name, and the fingerprint of its code.
-    fn describe_node(&self, node: NodeId) -> Option<(&str, u64)>;
-    /// The node with this name in UTF-8, and the fingerprint of its code.
-    fn find_node(&self, name: &[u8]) -> Option<(NodeId, u64)>;
-    /// A symbol's name.
-    fn describe_symbol(&self, symbol: SymbolId) -> Option<&str>;
-    /// The symbol with this name in UTF-8.
-    fn find_symbol(&self, name: &[u8]) -> Option<SymbolId>;
-    /// The instruction that makes a menu entry.
-    fn describe_entry(&self, entry: EntryId) -> Option<Position>;
-    /// The menu entry that an instruction makes.
-    fn find_entry(&self, position: Position) -> Option<EntryId>;
-}
-
-impl<N: Names> Lookup<'_> for &N {
-    #[inline]
-    fn node(&mut self, name: &[u8]) -> Option<(NodeId, u64)> {
-        self.find_node(name)
+/// In the JSON of version 1, the dialog is a list of bytes.
+fn dialog_of_any_version<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<StoredDialog<'de>>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Versions<'a> {
+        One(Vec<u8>),
+        Two(#[serde(borrow)] Box<StoredDialog<'a>>),
     }
 
-    #[inline]
-    fn symbol(&mut self, name: &[u8]) -> Option<SymbolId> {
-        self.find_symbol(name)
+    if !deserializer.is_human_readable() {
+        return Option::deserialize(deserializer);
     }
-
-    #[inline]
-    fn entry(&mut self, position: Position) -> Option<EntryId> {
-        self.find_entry(position)
+    match Option::deserialize(deserializer)? {
+        None => Ok(None),
+        Some(Versions::Two(dialog)) => Ok(Some(*dialog)),
+        Some(Versions::One(bytes)) => version1::read_dialog(&bytes)
+            .map(Some)
+            .ok_or_else(|| de::Error::custom("the dialog is malformed")),
     }
 }
 
 impl<'a> Record<'a> {
     /// The format version that [`encode`](Self::encode) writes.
-    pub const VERSION: u8 = 1;
+    pub const VERSION: u8 = envelope::VERSION;
 
     /// The record of a session, with its dialog if one is open in the program behind `names`.
-    #[inline]
     pub fn new(session: &'a Session, names: &impl Names) -> Self {
         let mut record = Self::without_dialog(session);
         if session.dialog.waiting_for == Some(names.fingerprint()) {
-            record.dialog = write::write(&session.dialog, names);
+            record.dialog = StoredDialog::new(&session.dialog, names);
         }
         record
     }
 
     /// The record of all that outlives a session's dialog.
-    #[inline]
     pub fn without_dialog(session: &'a Session) -> Self {
         Self {
             flags: session.flags.user_flags(),
             language: session.language,
             data: Cow::Borrowed(&session.data),
             turns: session.turns,
-            call: session.call.clone(),
+            path: session.path.into(),
+            call: session
+                .call
+                .as_deref()
+                .map(|call| Box::new(Cow::Borrowed(call))),
             dialog: None,
+        }
+    }
+
+    /// The bytes to store.
+    pub fn encode(&self) -> Result<Vec<u8>, RecordError> {
+        envelope::seal(self, USUAL_BYTES + self.data.bytes())
+    }
+
+    /// Reads stored bytes.
+    pub fn decode(bytes: &'a [u8]) -> Result<Self, RecordError> {
+        let record = match envelope::open(bytes)? {
+            (1, body) => Self::from_version1(envelope::decode(body)?),
+            (_, body) => envelope::decode(body)?,
+        };
+        let user_flags = Flags::FIRST_USER..Flags::COUNT;
+        if !record.flags().all(|flag| user_flags.contains(&flag)) {
+            return Err(RecordError::Damaged("a flag is outside 8 to 1023"));
+        }
+        Ok(record)
+    }
+
+    fn from_version1(body: version1::Body) -> Self {
+        Self {
+            flags: body.flags,
+            language: body.language,
+            data: Cow::Owned(body.data),
+            turns: body.turns,
+            path: Hash64::default(),
+            call: body.call.map(|call| Box::new(Cow::Owned(call.into()))),
+            dialog: body.dialog.and_then(|bytes| version1::read_dialog(&bytes)),
         }
     }
 
     /// Makes a new session what the record holds. If code that the open dialog depends on has
     /// changed, the dialog is left out and all else stays.
-    #[inline]
     pub fn restore(self, session: &mut Session, names: &impl Names) {
-        if let Some(tape) = &self.dialog {
-            match read::read(tape, &mut &*names, &mut session.dialog) {
-                Some(true) => session.dialog.waiting_for = Some(names.fingerprint()),
-                Some(false) | None => session.dialog.end(),
+        if let Some(dialog) = self.dialog {
+            match dialog.restore(&mut session.dialog, names) {
+                Some(()) => session.dialog.waiting_for = Some(names.fingerprint()),
+                None => session.dialog.end(),
             }
         }
-        for flag in self.flags() {
+        for flag in self.flags {
             session.flags.set(flag, true);
         }
         session.language = self.language;
         session.data = self.data.into_owned();
         session.turns = self.turns;
-        session.call = self.call;
+        session.path = self.path.into();
+        session.call = self.call.map(|call| Box::new(call.into_owned()));
     }
 
     /// Drops the open dialog. All else stays.
@@ -138,9 +165,9 @@ impl<'a> Record<'a> {
         self.turns
     }
 
-    /// The front end's notes on the latest call.
+    /// What the front end remembers of the latest call.
     pub fn call(&self) -> Option<&PhoneCall> {
-        self.call.as_deref()
+        self.call.as_deref().map(|call| &**call)
     }
 
     /// Whether a dialog is open.
@@ -150,7 +177,11 @@ impl<'a> Record<'a> {
 
     /// Where the open dialog stands, if there is one.
     pub fn outline(&self) -> Result<Option<Outline>, RecordError> {
-        let read = |tape| Outline::of(tape).ok_or(RecordError::Damaged("its dialog is malformed"));
-        self.dialog.as_ref().map(read).transpose()
+        match &self.dialog {
+            Some(dialog) if !dialog.is_possible() => {
+                Err(RecordError::Damaged("its dialog is malformed"))
+            }
+            dialog => Ok(dialog.as_ref().map(Outline::of)),
+        }
     }
 }

@@ -7,10 +7,10 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use crate::app::AppArgs;
-use crate::handlers::Network;
 use crate::subscriber::{Subscriber, SubscriberArgs};
 use crate::terminal;
 use debugger::{Debugger, Request};
+use vise_app::Network;
 
 /// Step through a dialog, with breakpoints
 #[derive(clap::Args)]

@@ -8,10 +8,10 @@ use anyhow::{Result, ensure};
 use vise_audit::transcript::Recording;
 
 use crate::app::AppArgs;
-use crate::handlers::Network;
 use crate::subscriber::{Subscriber, SubscriberArgs};
 use crate::{input, output};
 use display::Display;
+use vise_app::Network;
 use watch::Watch;
 
 /// Use an application in the terminal, one input a line
