@@ -1,110 +1,89 @@
-use mlua::{IntoLua, Lua, Value};
+//! The Rust side of a script's `ctx`.
+
+use mlua::{IntoLua, Lua, LuaString, Value};
 use scoped_tls_hkt::scoped_thread_local;
 use vise_engine::Call;
 
-use crate::meter::{Meter, over_limit};
-use crate::values::{Viewer, flag, text};
-use crate::{HttpRequest, exchange};
+use crate::http::{HttpFuture, HttpRequest};
+use crate::limits::over_limit;
+use crate::scripts::Scripts;
+use crate::values::{flag, text, wrong_type};
+use crate::{meter, request};
 
-// As in `driver.lua`.
-const GET: u8 = 1;
-const SET: u8 = 2;
-const FLAG: u8 = 3;
-const TRANSLATE: u8 = 4;
-const HTTP: u8 = 5;
-const SESSION_ID: u8 = 6;
-const LANGUAGE: u8 = 7;
-const NODE: u8 = 8;
+/// The name of a field or method of `ctx`, and the method's arguments.
+type Question = (LuaString, Value, Value);
 
-/// An operation and its arguments.
-type Question = (u8, Value, Value);
+type Answerer<'a> = dyn FnMut(&Lua, Question) -> mlua::Result<Value> + 'a;
 
-type Answerer<'a> = dyn FnMut(Question) -> mlua::Result<Value> + 'a;
-
-// One lasting Lua function finds the running call here. Making a function for each call, with
-// `Lua::scope`, adds a third to the cost of a call.
+// One lasting Lua function finds the running invocation here. A new function for each invocation,
+// made with `Lua::scope`, would cost thousands of instructions more.
 scoped_thread_local!(static mut RUNNING: for<'a> &'a mut Answerer<'a>);
 
-/// Puts a script's question to the call that this thread is running.
-pub(crate) fn ask(_: &Lua, question: Question) -> mlua::Result<Value> {
+/// Puts a script's question to the invocation that this thread is running.
+pub(crate) fn ask(lua: &Lua, question: Question) -> mlua::Result<Value> {
     if !RUNNING.is_set() {
-        return Err(mlua::Error::runtime("ctx works only during a call"));
+        return Err(mlua::Error::runtime("ctx works only in a handler"));
     }
-    RUNNING.with(|answer| answer(question))
+    RUNNING.with(|answer| answer(lua, question))
 }
 
-/// The Rust side of a script's `ctx`.
+/// One invocation's way to its session and to the network.
 pub(crate) struct Context<'a> {
     pub(crate) call: Call<'a>,
-    /// What the script is about to wait for.
-    pub(crate) request: Option<HttpRequest>,
-    requests: u32,
-    has_client: bool,
+    scripts: &'a Scripts,
+    /// The request that the script is about to wait for.
+    request: Option<HttpRequest>,
+    requests_made: u32,
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn new(call: Call<'a>, has_client: bool) -> Self {
+    pub(crate) fn new(call: Call<'a>, scripts: &'a Scripts) -> Self {
         Self {
             call,
+            scripts,
             request: None,
-            requests: 0,
-            has_client,
+            requests_made: 0,
         }
     }
 
     /// Answers what is [asked](ask) while `script` runs.
-    pub(crate) fn attend<T>(
-        &mut self,
-        lua: &Lua,
-        meter: &Meter,
-        viewer: &Viewer,
-        script: impl FnOnce() -> T,
-    ) -> T {
-        RUNNING.set(
-            &mut |question| self.answer(lua, meter, viewer, question),
-            script,
-        )
+    pub(crate) fn lend<T>(&mut self, script: impl FnOnce() -> T) -> T {
+        RUNNING.set(&mut |lua, question| self.answer(lua, question), script)
     }
 
-    fn answer(
-        &mut self,
-        lua: &Lua,
-        meter: &Meter,
-        viewer: &Viewer,
-        (operation, first, second): Question,
-    ) -> mlua::Result<Value> {
-        let call = &mut self.call;
-        match operation {
-            GET => call
+    /// Sends the request that the script waits for, if there is one.
+    pub(crate) fn send_request(&mut self) -> Option<HttpFuture<'a>> {
+        Some(self.scripts.http.as_ref()?.send(self.request.take()?))
+    }
+
+    fn answer(&mut self, lua: &Lua, (name, first, second): Question) -> mlua::Result<Value> {
+        let call = &self.call;
+        match &*name.as_bytes() {
+            b"get" => call
                 .data()
                 .get(&text(&first, "the key in ctx:get(key)")?)
                 .into_lua(lua),
-            SET => self.set(&first, &second).map(|()| Value::Nil),
-            FLAG => {
+            b"set" => self.set(&first, &second).map(|()| Value::Nil),
+            b"flag" => {
                 let number = flag(call.application(), &first, "the flag in ctx:flag(flag)")?;
                 Ok(Value::Boolean(call.flags().get(number)))
             }
-            TRANSLATE => call
-                .translate(&text(&first, "the text in ctx:translate(text)")?)
-                .into_lua(lua),
-            HTTP => self
-                .prepare_request(lua, meter, viewer, first)
-                .map(|()| Value::Nil),
-            SESSION_ID => call.session_id().into_lua(lua),
-            LANGUAGE => call
+            b"translate" => self.translate(lua, &first, &second),
+            b"http" => self.prepare_request(lua, first).map(|()| Value::Nil),
+            b"session_id" => call.session_id().into_lua(lua),
+            b"language" => call
                 .language()
                 .map(|language| language.code())
                 .into_lua(lua),
-            NODE => call.node().into_lua(lua),
-            _ => call.idempotency_key().into_lua(lua),
+            b"node" => call.node().into_lua(lua),
+            b"idempotency_key" => call.idempotency_key().into_lua(lua),
+            _ => Ok(Value::Nil),
         }
     }
 
     fn set(&mut self, key: &Value, value: &Value) -> mlua::Result<()> {
-        let (key, data) = (
-            text(key, "the key in ctx:set(key, value)")?,
-            self.call.data_mut(),
-        );
+        let key = text(key, "the key in ctx:set(key, value)")?;
+        let data = self.call.data_mut();
         if value.is_nil() {
             data.remove(&key);
             return Ok(());
@@ -113,29 +92,39 @@ impl<'a> Context<'a> {
             .map_err(mlua::Error::runtime)
     }
 
-    fn prepare_request(
-        &mut self,
-        lua: &Lua,
-        meter: &Meter,
-        viewer: &Viewer,
-        options: Value,
-    ) -> mlua::Result<()> {
-        if !self.has_client {
+    fn translate(&self, lua: &Lua, original: &Value, count: &Value) -> mlua::Result<Value> {
+        let original = text(original, "the text in ctx:translate(text)")?;
+        if count.is_nil() {
+            return self.call.translate(&original).into_lua(lua);
+        }
+        let whole = lua.coerce_integer(count.clone())?.ok_or_else(|| {
+            wrong_type(
+                "the count in ctx:translate(text, count)",
+                "a whole number",
+                count,
+            )
+        })?;
+        self.call
+            .translate_plural(&original, whole.unsigned_abs())
+            .into_lua(lua)
+    }
+
+    fn prepare_request(&mut self, lua: &Lua, options: Value) -> mlua::Result<()> {
+        if self.scripts.http.is_none() {
             return Err(mlua::Error::runtime(
                 "ctx:http is not available: no HTTP client is set up; list the hosts that scripts may call in vise.toml",
             ));
         }
-        let limit = meter.limits().requests;
-        if self.requests >= limit {
-            return Err(mlua::Error::runtime(over_limit(
-                limit.into(),
-                "HTTP requests",
-                "requests",
-            )));
+        let limit = self.scripts.limits.requests;
+        if self.requests_made >= limit {
+            let message = over_limit(limit.into(), "HTTP requests", "requests");
+            return Err(mlua::Error::runtime(message));
         }
-        let mut request = exchange::request(lua, meter, viewer, options)?;
-        self.requests += 1;
-        request.idempotency_key = format!("{}-{}", self.call.idempotency_key(), self.requests);
+        let mut request = request::read(lua, options)?;
+        // Nobody would wait for the reply to a request that is sent past the deadline.
+        meter::charge(lua, 0)?;
+        self.requests_made += 1;
+        request.idempotency_key = format!("{}-{}", self.call.idempotency_key(), self.requests_made);
         self.request = Some(request);
         Ok(())
     }

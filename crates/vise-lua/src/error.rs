@@ -24,7 +24,12 @@ impl ScriptError {
         &self.message
     }
 
-    /// Takes the place from the start of Lua's text. A text with none is put down to `file`.
+    /// Converts an error that arose while `file` was being loaded.
+    pub(crate) fn in_file(file: &str) -> impl Fn(mlua::Error) -> Self {
+        move |error| Self::new(file, &message_of(&error))
+    }
+
+    /// Takes the place from the start of Lua's text. If the text has none, the place is `file`.
     pub(crate) fn new(file: &str, text: &str) -> Self {
         let (file, line, message) = match split_place(text) {
             // Lua shortens a long path.
@@ -86,24 +91,4 @@ pub(crate) fn escape_controls(text: &str) -> String {
         }
         safe
     })
-}
-
-/// How far up the stack to look for a script's frame.
-const MAX_FRAMES: usize = 32;
-
-/// Starts a message with the file and line that the script has reached, unless it has a place.
-pub(crate) fn placed(lua: &mlua::Lua, message: &str) -> String {
-    if split_place(message).is_some() {
-        return message.to_owned();
-    }
-    let place = |frame: &mlua::debug::Debug<'_>| {
-        let source = frame.source().source?;
-        let (file, line) = (source.strip_prefix('@')?, frame.current_line()?);
-        Some(format!("{file}:{line}: {message}"))
-    };
-    (0..MAX_FRAMES)
-        .map_while(|level| lua.inspect_stack(level, place))
-        .flatten()
-        .next()
-        .unwrap_or_else(|| message.to_owned())
 }

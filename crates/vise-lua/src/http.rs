@@ -16,15 +16,15 @@ pub type HttpFuture<'a> =
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct HttpRequest {
-    /// In capitals.
+    /// The method, in capitals.
     pub method: String,
-    /// As the script gave it.
+    /// The URL, as the script gave it.
     pub url: String,
     /// Names in lower case, in order, with their values.
     pub headers: Vec<(String, String)>,
-    /// Empty if there is none.
+    /// The body, which is empty if there is none.
     pub body: Vec<u8>,
-    /// The call's idempotency key, a hyphen, and the request's number within the call, from 1.
+    /// The invocation's idempotency key, a hyphen, and the request's number within it, from 1.
     pub idempotency_key: String,
 }
 
@@ -53,7 +53,7 @@ impl fmt::Debug for HttpRequest {
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct HttpResponse {
-    /// Such as 200.
+    /// The status code, such as 200.
     pub status: u16,
     /// Names, in any letter case, with their values.
     pub headers: Vec<(String, String)>,

@@ -6,8 +6,8 @@ use std::ptr;
 use mlua::{LightUserData, Lua, Table, Value};
 use serde_json::Value as Json;
 
-use crate::meter::Meter;
-use crate::values::{Viewer, kind_of, text};
+use crate::meter;
+use crate::values::{kind_of, text};
 
 /// The longest JSON text that is read, and about the longest that is written.
 const MAX_JSON_BYTES: usize = 4 * 1024 * 1024;
@@ -22,11 +22,11 @@ pub(crate) const NULL: Value = Value::LightUserData(LightUserData(ptr::null_mut(
 pub(crate) const EMPTY_ARRAY: Value =
     Value::LightUserData(LightUserData(ptr::without_provenance_mut(1)));
 
-pub(crate) fn decode(lua: &Lua, meter: &Meter, text: &[u8]) -> mlua::Result<Value> {
+pub(crate) fn decode(lua: &Lua, text: &[u8]) -> mlua::Result<Value> {
     if text.len() > MAX_JSON_BYTES {
         return Err(too_long());
     }
-    meter.charge(lua, text.len() as u64)?;
+    meter::charge(lua, text.len() as u64)?;
     let json = serde_json::from_slice(text)
         .map_err(|error| mlua::Error::runtime(format!("the text is not JSON: {error}")))?;
     to_lua(lua, &json)
@@ -64,25 +64,19 @@ pub(crate) fn to_lua(lua: &Lua, json: &Json) -> mlua::Result<Value> {
 }
 
 /// Keys come out sorted, so that a request that is tried again has the same body.
-pub(crate) fn encode(
-    lua: &Lua,
-    meter: &Meter,
-    viewer: &Viewer,
-    value: Value,
-) -> mlua::Result<String> {
-    let mut encoder = Encoder { viewer, size: 0 };
+pub(crate) fn encode(lua: &Lua, value: Value) -> mlua::Result<String> {
+    let mut encoder = Encoder { size: 0 };
     let json = encoder.value(value, 0);
-    meter.charge(lua, encoder.size.min(MAX_JSON_BYTES) as u64)?;
+    meter::charge(lua, encoder.size.min(MAX_JSON_BYTES) as u64)?;
     Ok(json?.to_string())
 }
 
-struct Encoder<'a> {
-    viewer: &'a Viewer,
-    /// Counted on the way, since a few tables that share their parts can stand for a vast text.
+struct Encoder {
+    /// The size so far. It is counted on the way, since tables that share parts can make a huge text.
     size: usize,
 }
 
-impl Encoder<'_> {
+impl Encoder {
     fn value(&mut self, value: Value, depth: usize) -> mlua::Result<Json> {
         self.count(&value)?;
         match value {
@@ -94,9 +88,7 @@ impl Encoder<'_> {
             Value::Number(number) if number.is_finite() => Ok(number.into()),
             Value::Number(_) => Err(cannot_hold("NaN or infinity")),
             Value::String(_) => text(&value, "a string for JSON").map(Json::String),
-            Value::Table(table) if depth < MAX_JSON_DEPTH => {
-                self.table(&self.viewer.view(table)?, depth + 1)
-            }
+            Value::Table(table) if depth < MAX_JSON_DEPTH => self.table(&table, depth + 1),
             Value::Table(_) => Err(cannot_hold(&format!(
                 "a table that holds itself, or tables nested more than {MAX_JSON_DEPTH} deep"
             ))),

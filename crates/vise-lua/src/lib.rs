@@ -2,22 +2,21 @@
 
 mod context;
 mod error;
-mod exchange;
 mod handlers;
-mod host;
 mod http;
-mod instance;
 mod json;
 mod library;
 mod limits;
+mod messages;
 mod meter;
 mod pattern;
 mod pool;
-mod probe;
 mod program;
 mod reply;
-mod report;
+mod request;
+mod sandbox;
 mod scripts;
+mod state;
 mod values;
 
 pub use error::ScriptError;

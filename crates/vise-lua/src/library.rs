@@ -1,34 +1,27 @@
 //! The `vise` table that scripts see. `environment.lua` adds `vise.log`, on top of [`log`].
 
-use std::sync::Arc;
 use std::time::SystemTime;
 
 use mlua::{Lua, LuaString, Table, Value};
 use sha2::{Digest, Sha256};
 
-use crate::error::{escape_controls, placed};
-use crate::meter::Meter;
-use crate::values::{Viewer, wrong_type};
-use crate::{Scripts, json};
+use crate::error::escape_controls;
+use crate::messages::{placed, shortened};
+use crate::scripts::Scripts;
+use crate::values::wrong_type;
+use crate::{json, meter};
 
-/// A longer log message is cut.
-const MAX_LOG_BYTES: usize = 4096;
-/// What a log line counts for, in instructions, so that one call cannot flood the log.
+/// What a log line counts for, in instructions, so that one invocation cannot flood the log.
 const LOG_COST: u64 = 1000;
 
-pub(crate) fn vise(
-    lua: &Lua,
-    scripts: &Scripts,
-    meter: &Arc<Meter>,
-    viewer: &Viewer,
-) -> mlua::Result<Table> {
+pub(crate) fn vise(lua: &Lua, scripts: &Scripts) -> mlua::Result<Table> {
     let vise = lua.create_table()?;
     match json::to_lua(lua, &scripts.constants)? {
         Value::Nil => vise.raw_set("constants", lua.create_table()?)?,
         constants => vise.raw_set("constants", constants)?,
     }
     vise.raw_set("secrets", scripts.secrets.clone())?;
-    vise.raw_set("json", json_table(lua, meter, viewer)?)?;
+    vise.raw_set("json", json_table(lua)?)?;
 
     let now = |_: &Lua, ()| {
         Ok(SystemTime::UNIX_EPOCH
@@ -37,10 +30,9 @@ pub(crate) fn vise(
     };
     vise.raw_set("now", lua.create_function(now)?)?;
 
-    let meter = meter.clone();
-    let sha256 = move |lua: &Lua, text: Value| {
+    let sha256 = |lua: &Lua, text: Value| {
         let bytes = string(&text, "the argument of vise.sha256")?.as_bytes();
-        meter.charge(lua, bytes.len() as u64)?;
+        meter::charge(lua, bytes.len() as u64)?;
         let digest = Sha256::digest(&*bytes);
         let digits = digest.iter().flat_map(|byte| [byte >> 4, byte & 15]);
         Ok(digits
@@ -51,19 +43,16 @@ pub(crate) fn vise(
     Ok(vise)
 }
 
-fn json_table(lua: &Lua, meter: &Arc<Meter>, viewer: &Viewer) -> mlua::Result<Table> {
+fn json_table(lua: &Lua) -> mlua::Result<Table> {
     let table =
         lua.create_table_from([("null", json::NULL), ("empty_array", json::EMPTY_ARRAY)])?;
-    let (encoding, decoding, viewer) = (meter.clone(), meter.clone(), viewer.clone());
-    let encode = move |lua: &Lua, value| json::encode(lua, &encoding, &viewer, value);
-    let decode = move |lua: &Lua, text: Value| {
+    let decode = |lua: &Lua, text: Value| {
         json::decode(
             lua,
-            &decoding,
             &string(&text, "the argument of vise.json.decode")?.as_bytes(),
         )
     };
-    table.raw_set("encode", lua.create_function(encode)?)?;
+    table.raw_set("encode", lua.create_function(json::encode)?)?;
     table.raw_set("decode", lua.create_function(decode)?)?;
     Ok(table)
 }
@@ -74,26 +63,15 @@ fn string<'a>(value: &'a Value, what: &str) -> mlua::Result<&'a LuaString> {
         .ok_or_else(|| wrong_type(what, "a string", value))
 }
 
-pub(crate) fn log(lua: &Lua, meter: &Meter, level: &[u8], message: &LuaString) -> mlua::Result<()> {
-    meter.charge(lua, LOG_COST)?;
+pub(crate) fn log(lua: &Lua, (level, message): (LuaString, LuaString)) -> mlua::Result<()> {
+    meter::charge(lua, LOG_COST)?;
     // The macros work this out only if the level is on.
-    let line = || escape_controls(&(placed(lua, "") + &shortened(message)));
-    match level {
+    let line = || escape_controls(&(placed(lua, "") + &shortened(&message.as_bytes())));
+    match &*level.as_bytes() {
         b"debug" => tracing::debug!(target: "vise_lua", "{}", line()),
         b"info" => tracing::info!(target: "vise_lua", "{}", line()),
         b"warn" => tracing::warn!(target: "vise_lua", "{}", line()),
         _ => tracing::error!(target: "vise_lua", "{}", line()),
     }
     Ok(())
-}
-
-/// A script's message, as much of it as goes in a log line.
-pub(crate) fn shortened(message: &LuaString) -> String {
-    let bytes = message.as_bytes();
-    match bytes.get(..MAX_LOG_BYTES) {
-        Some(start) if bytes.len() > MAX_LOG_BYTES => {
-            format!("{}...", String::from_utf8_lossy(start))
-        }
-        _ => String::from_utf8_lossy(&bytes).into_owned(),
-    }
 }

@@ -1,6 +1,6 @@
 use serde::Deserialize;
 
-/// What a script may use in one call, and in its top level: the `[lua]` table of `vise.toml`.
+/// What a script may use in one invocation, and again in its top level: the `[lua]` table of `vise.toml`.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 #[non_exhaustive]
@@ -35,4 +35,11 @@ impl Default for Limits {
             requests: Self::DEFAULT_REQUESTS,
         }
     }
+}
+
+/// The message for a script that went past the limit that `key` sets.
+pub(crate) fn over_limit(limit: u64, unit: &str, key: &str) -> String {
+    format!(
+        "the script went past its limit of {limit} {unit}; do less, or raise `{key}` under [lua] in vise.toml"
+    )
 }

@@ -5,57 +5,49 @@ use vise_engine::{Application, Failure, Flag, Flags, Outcome, Reply};
 
 use crate::values::{flag, name_of, text, wrong_type};
 
-/// A result as the driver takes it apart: content, `set`, `reset`, `fail`, and a key that is none of these.
-pub(crate) type Parts = (Value, Value, Value, Value, Value);
+const CONTENT: &str = "the result's content";
 
-pub(crate) fn read(
-    (content, set, reset, fail, stray_key): Parts,
-    application: &Application,
-) -> mlua::Result<Outcome> {
-    if !stray_key.is_nil() {
-        return Err(mlua::Error::runtime(format!(
-            "the result has {} as a key; it may have content, set, reset and fail",
-            name_of(&stray_key)
-        )));
-    }
-    let mut reply = Reply::default();
-    if !content.is_nil() {
-        reply.content = text(&content, "the result's content")?;
-    }
-    reply.set = flags(&set, "the result's `set`", "an entry of `set`", application)?;
-    reply.reset = flags(
-        &reset,
-        "the result's `reset`",
-        "an entry of `reset`",
-        application,
-    )?;
-    match fail {
-        Value::Nil => Ok(Ok(reply)),
-        Value::Integer(status) => Ok(Err(Failure::status(status))),
-        other => Err(wrong_type("the result's `fail`", "an integer", &other)),
-    }
-}
-
-fn flags(
-    list: &Value,
-    what: &str,
-    each: &str,
-    application: &Application,
-) -> mlua::Result<Vec<Flag>> {
-    let mut flags = Vec::new();
-    match list {
+pub(crate) fn read(result: Value, application: &Application) -> mlua::Result<Outcome> {
+    let (mut reply, mut status) = (Reply::default(), None);
+    match result {
         Value::Nil => {}
-        Value::Table(list) => list.for_each(|place: Value, value: Value| {
-            if !place.is_integer() || flags.len() == Flags::COUNT as usize {
-                return Err(mlua::Error::runtime(format!(
-                    "{what} must be a list of up to {} flags, such as {{ \"wrong_pin\" }}",
-                    Flags::COUNT
-                )));
+        Value::Table(table) => table.for_each(|key: Value, value: Value| {
+            match key.as_string().map(|key| key.as_bytes()).as_deref() {
+                Some(b"content") => reply.content = text(&value, CONTENT)?,
+                Some(b"set") => reply.set = flags(&value, "`set`", application)?,
+                Some(b"reset") => reply.reset = flags(&value, "`reset`", application)?,
+                Some(b"fail") => match value {
+                    Value::Integer(number) => status = Some(number),
+                    other => return Err(wrong_type("the result's `fail`", "an integer", &other)),
+                },
+                _ => {
+                    return Err(mlua::Error::runtime(format!(
+                        "the result has {} as a key; it may have content, set, reset and fail",
+                        name_of(&key)
+                    )));
+                }
             }
-            flags.push(Flag::Number(flag(application, &value, each)?));
             Ok(())
         })?,
-        other => return Err(wrong_type(what, "a table", other)),
+        content => reply.content = text(&content, CONTENT)?,
     }
+    Ok(status.map_or(Ok(reply), |status| Err(Failure::status(status))))
+}
+
+fn flags(list: &Value, key: &str, application: &Application) -> mlua::Result<Vec<Flag>> {
+    let Value::Table(list) = list else {
+        return Err(wrong_type(&format!("the result's {key}"), "a table", list));
+    };
+    let (mut flags, entry) = (Vec::new(), ["an entry of ", key].concat());
+    list.for_each(|place: Value, value: Value| {
+        if !place.is_integer() || flags.len() == Flags::COUNT as usize {
+            return Err(mlua::Error::runtime(format!(
+                "the result's {key} must be a list of up to {} flags, such as {{ \"wrong_pin\" }}",
+                Flags::COUNT
+            )));
+        }
+        flags.push(Flag::Number(flag(application, &value, &entry)?));
+        Ok(())
+    })?;
     Ok(flags)
 }

@@ -2,7 +2,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{HttpClient, Limits, LuaHandlers, ScriptError};
+use crate::http::HttpClient;
+use crate::limits::Limits;
 
 /// The file that returns the handlers.
 pub(crate) const ENTRY: &str = "handlers.lua";
@@ -18,7 +19,7 @@ pub struct Scripts {
 }
 
 impl Scripts {
-    /// No files, the default limits and no HTTP client.
+    /// Starts with no files, the default limits and no HTTP client.
     pub fn new() -> Self {
         Self::default()
     }
@@ -51,7 +52,7 @@ impl Scripts {
         self
     }
 
-    /// Sets the limits.
+    /// Replaces the default limits.
     #[must_use]
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
@@ -68,11 +69,6 @@ impl Scripts {
     /// The client that [`http`](Self::http) gave, so that a host can wrap it.
     pub fn http_client(&self) -> Option<Arc<dyn HttpClient>> {
         self.http.clone()
-    }
-
-    /// Compiles every file, and runs the top level of `handlers.lua`.
-    pub fn compile(&self) -> Result<LuaHandlers, ScriptError> {
-        LuaHandlers::new(self)
     }
 }
 

@@ -1,29 +1,15 @@
 //! Reads what scripts hand over. No message here quotes a value, since it may be a PIN.
 
-use mlua::{Function, Table, Value};
+use mlua::{Table, Value};
 use vise_engine::{Application, Flags};
 
 /// The longest key or name that a message repeats.
 const MAX_NAME_BYTES: usize = 40;
 
-/// Shows the fields of a table that the top level made, which are kept elsewhere. It runs no script code.
-#[derive(Clone)]
-pub(crate) struct Viewer(pub(crate) Function);
-
-impl Viewer {
-    pub(crate) fn view(&self, table: Table) -> mlua::Result<Table> {
-        if table.has_metatable() {
-            self.0.call(table)
-        } else {
-            Ok(table)
-        }
-    }
-
-    pub(crate) fn table(&self, value: Value, what: &str) -> mlua::Result<Table> {
-        match value {
-            Value::Table(table) => self.view(table),
-            other => Err(wrong_type(what, "a table", &other)),
-        }
+pub(crate) fn table(value: Value, what: &str) -> mlua::Result<Table> {
+    match value {
+        Value::Table(table) => Ok(table),
+        other => Err(wrong_type(what, "a table", &other)),
     }
 }
 
@@ -53,7 +39,7 @@ pub(crate) fn flag(application: &Application, value: &Value, what: &str) -> mlua
         {
             Some(number) => return Ok(number),
             None => format!(
-                "{what} is {}, which no flag is called; declare it, or mend the spelling",
+                "{what} is {}, which no flag is called; declare it, or fix the spelling",
                 name_of(value)
             ),
         },

@@ -1,40 +1,28 @@
--- pcall, xpcall and coroutines that pass a limit's error on, and pass a wait for HTTP up to the host.
+-- Versions of pcall, xpcall and the coroutine library that cannot catch a stop at a limit, and that
+-- pass a wait for HTTP up to the host. Scripts never get Lua's own.
 
----@type Host, fun(instructions: number)
-local host, charge = ...
-local switch, native = host.switch, coroutine
-local raw_pcall, error, type = pcall, error, type
+---@class Host The functions that `sandbox.rs` gives, and what the sandbox's files add to them.
+---@field [string] any
 
--- Scripts cannot get hold of this, so they cannot pretend to wait.
+---@type Host
+local host = ...
+local native, raw_xpcall, on_error = coroutine, xpcall, host.on_error
+
+-- Scripts cannot get hold of this value, so they cannot pretend to wait.
 local WAIT = {}
 
 ---Takes the results of a protected call.
----@param ok boolean
----@return boolean ok, any ...
-local function settle(ok, ...)
+---@type fun(ok: boolean, ...: any): boolean, any
+local function checked(ok, ...)
   if ok then return true, ... end
-  local problem = ...
-  local kind = type(problem)
-  if not switch.divert and problem ~= host.NO_MEMORY and (kind == "string" or kind == "userdata") then
-    problem = host.plain_message(problem)
-  end
-  if problem == host.NO_MEMORY then switch.divert = true end
-  if switch.divert then error(problem, 0) end
-  return false, problem
-end
-
----@param ok boolean
----@return any ...
-local function rethrow(ok, ...)
-  if not ok then error((...), 0) end
-  return ...
+  return false, host.caught((...))
 end
 
 ---@type fun(f: function, ...: any): boolean, any
-local function pcall(f, ...) return settle(raw_pcall(f, ...)) end
+local function pcall(f, ...) return checked(raw_xpcall(f, on_error, ...)) end
 
 ---@type fun(handler: function, ok: boolean, ...: any): boolean, any
-local function handle(handler, ok, ...)
+local function handled(handler, ok, ...)
   if ok then return true, ... end
   local _, result = pcall(handler, ...)
   return false, result
@@ -43,43 +31,59 @@ end
 ---The handler runs after the stack is unwound, since before that Lua may have the hook turned off.
 ---@type fun(f: function, handler: function, ...: any): boolean, any
 local function xpcall(f, handler, ...)
-  if type(handler) ~= "function" then error("bad argument #2 to 'xpcall' (function expected)") end
-  return handle(handler, pcall(f, ...))
-end
-
----@type fun(thread: thread, ok: boolean, ...: any): boolean, any
-local function relay(thread, ok, ...)
-  if ok and native.status(thread) == "suspended" and rawequal((...), WAIT) then
-    return relay(thread, native.resume(thread, native.yield(WAIT)))
+  if type(handler) ~= "function" then
+    error("bad argument #2 to 'xpcall' (function expected, got " .. type(handler) .. ")")
   end
-  return settle(ok, ...)
+  return handled(handler, pcall(f, ...))
 end
 
 local coroutine = { status = native.status }
 
 ---@type fun(body: function): thread
 function coroutine.create(body)
-  if type(body) ~= "function" then error("bad argument #1 to 'create' (function expected)") end
   -- Each coroutine counts its own instructions, and may end before it reports any.
-  charge(host.HOOK_PERIOD)
-  -- Catching the error turns the hook back on before anything is closed.
-  return native.create(function(...) return rethrow(raw_pcall(body, ...)) end)
+  host.charge(host.HOOK_PERIOD)
+  return native.create(body)
+end
+
+---Takes the results of resuming a coroutine. While that waits for HTTP, so does this one.
+---@type fun(thread: thread, ok: boolean, ...: any): boolean, any
+local function resumed(thread, ok, ...)
+  if ok and rawequal((...), WAIT) then
+    return resumed(thread, native.resume(thread, native.yield(WAIT)))
+  end
+  return checked(ok, ...)
 end
 
 ---@type fun(thread: thread, ...: any): boolean, any
-function coroutine.resume(thread, ...) return relay(thread, native.resume(thread, ...)) end
+function coroutine.resume(thread, ...) return resumed(thread, native.resume(thread, ...)) end
 
 ---@type fun(thread: thread): boolean, any
-function coroutine.close(thread) return settle(native.close(thread)) end
+function coroutine.close(thread) return checked(native.close(thread)) end
 
-local create, resume = coroutine.create, coroutine.resume
+---Takes the results of resuming a wrapped coroutine. After an error it closes the coroutine.
+---@type fun(thread: thread, ok: boolean, ...: any): any
+local function unwrapped(thread, ok, ...)
+  if ok then return ... end
+  local problem = ...
+  if native.status(thread) == "dead" then
+    local closed, last_problem = coroutine.close(thread)
+    if not closed then problem = last_problem end
+  end
+  error(problem, 2)
+end
 
 ---@type fun(body: function): function
 function coroutine.wrap(body)
-  local thread = create(body)
-  return function(...) return rethrow(resume(thread, ...)) end
+  local thread = coroutine.create(body)
+  return function(...) return unwrapped(thread, coroutine.resume(thread, ...)) end
 end
 
-coroutine.yield = native.yield
+---@type fun(...: any): any
+function coroutine.yield(...)
+  -- To a script, the coroutine that runs its handler is the main thread.
+  if native.running() == host.worker then error("attempt to yield from outside a coroutine", 0) end
+  return native.yield(...)
+end
 
-return { WAIT = WAIT, pcall = pcall, xpcall = xpcall, coroutine = coroutine }
+host.WAIT, host.pcall, host.xpcall, host.coroutine = WAIT, pcall, xpcall, coroutine

@@ -1,66 +1,170 @@
--- Everything that a script can name. What is not listed here does not exist for it.
+-- Everything that a script can name. Each invocation gets its own copy, made of ordinary tables.
 
----@type Host, table, table, table
-local host, snapshot, metered, control = ...
-local tostring, type, error, select = tostring, type, error, select
-local concat, gsub, randomseed = table.concat, string.gsub, math.randomseed
-
-local env = {
-  _VERSION = _VERSION, assert = assert, error = error, ipairs = ipairs, rawequal = rawequal,
-  select = select, tonumber = tonumber, tostring = tostring, type = type,
-  pcall = control.pcall, xpcall = control.xpcall, coroutine = control.coroutine,
-  string = metered.string, table = metered.table, utf8 = utf8, math = {},
-  os = { clock = os.clock, date = os.date, difftime = os.difftime, time = os.time },
-  vise = host.vise,
+---@type Host
+local host = ...
+local native = {
+  setmetatable = setmetatable, randomseed = math.randomseed,
+  clock = os.clock, date = os.date, time = os.time, now = host.vise.now,
 }
-env._G = env
-for name, f in next, snapshot.library do env[name] = f end
-for name, value in next, math do env.math[name] = value end
 
-local string_metatable = getmetatable("")
-string_metatable.__index, string_metatable.__metatable = env.string, false
+-- These belong to the running invocation.
+local globals ---@type table
+local modules ---@type table<string, any> What each required file returned, by its path.
+local is_seeded, has_read_clock, is_quiet = true, false, false
 
-local environment = { env = env, loaded = {}, seeded = true }
+local template = {
+  _VERSION = _VERSION, assert = assert, error = error, getmetatable = getmetatable, ipairs = ipairs,
+  next = next, pairs = pairs, rawequal = rawequal, rawget = rawget, rawlen = rawlen, rawset = rawset,
+  select = select, tonumber = tonumber, tostring = tostring, type = type,
+  pcall = host.pcall, xpcall = host.xpcall, coroutine = host.coroutine,
+  string = host.string, table = host.table, utf8 = utf8, math = math,
+  os = { difftime = os.difftime }, vise = host.vise,
+}
+
+-- When it stops a script, the host finds the `__close` handlers here.
+local metatables = setmetatable({}, { __mode = "k" }) ---@type table<table, true>
+host.metatables = metatables
+
+---@type fun(t: table, ...: table?): table
+function template.setmetatable(t, ...)
+  local metatable = ...
+  if type(metatable) == "table" then
+    -- A finalizer would run outside the limits, during a later invocation.
+    if rawget(metatable, "__gc") ~= nil then error("__gc is not available; use a <close> variable") end
+    metatables[metatable] = true
+  end
+  return native.setmetatable(t, ...)
+end
 
 ---@type fun(...: integer): integer, integer
-function env.math.randomseed(...)
-  environment.seeded = true
-  return randomseed(...)
+function template.math.randomseed(...)
+  is_seeded = true
+  -- Lua's own choice of seed is the same for a whole second.
+  if select("#", ...) == 0 then return native.randomseed(host.entropy()) end
+  return native.randomseed(...)
 end
 
----Keeps one call's seed from deciding the numbers of the next.
-function environment.reseed()
-  randomseed(host.entropy())
-  environment.seeded = false
+local function forget_seed()
+  if is_seeded then native.randomseed(host.entropy()) end
+  is_seeded = false
 end
 
-env.vise.log = {}
+---@type fun(): number
+function template.os.clock() has_read_clock = true return native.clock() end
+
+---@type fun(format: string?, time: integer?): string|table
+function template.os.date(format, time)
+  has_read_clock = has_read_clock or time == nil
+  return native.date(format, time)
+end
+
+---@type fun(date: table?): integer
+function template.os.time(date)
+  has_read_clock = has_read_clock or date == nil
+  return native.time(date)
+end
+
+---@type fun(): integer
+function template.vise.now() has_read_clock = true return native.now() end
+
+template.vise.log = {}
 for _, level in ipairs { "debug", "info", "warn", "error" } do
-  env.vise.log[level] = function(...)
+  template.vise.log[level] = function(...)
     local words = { ... }
     for i = 1, select("#", ...) do words[i] = tostring(words[i]) end
-    host.log(level, concat(words, " "))
+    if not is_quiet then host.log(level, table.concat(words, " ")) end
   end
 end
-env.print = env.vise.log.info
+template.print = template.vise.log.info
 
-local loaded, LOADING = environment.loaded, host.vise.json.null
+-- The code of a file holds no values, so all invocations share it.
+local files = {} ---@type table<string, { path: string, bind: fun(globals: table): function }>
 
----@param name string
----@return any
-function env.require(name)
+-- This stands in `modules` while a file runs, and is taken out again if the file fails.
+local LOADING = {
+  ---@param mark { [1]: string }
+  __close = function(mark)
+    if rawequal(modules[mark[1]], mark) then modules[mark[1]] = nil end
+  end,
+}
+
+---@type fun(name: string): any, string?
+function template.require(name)
   if type(name) ~= "string" then error("require takes a name such as \"lib.money\"") end
-  local stem = gsub(name, "%.", "/")
-  local path = host.chunks[stem .. ".lua"] and stem .. ".lua" or stem .. "/init.lua"
-  local chunk, module = host.chunks[path], loaded[path]
-  if not chunk then error(host.no_module(name)) end
-  if rawequal(module, LOADING) then error(path .. " requires itself, directly or through another file") end
-  if module ~= nil then return module end
-  loaded[path] = LOADING
-  local _ <close> = setmetatable({}, { __close = function() loaded[path] = module end })
-  module = chunk(env, host.switch)(name)
+  if not files[name] then
+    local path, bind = host.load_module(name)
+    files[name] = { path = path, bind = bind }
+  end
+  local path = files[name].path
+  local module = modules[path]
+  if module then
+    if rawequal(getmetatable(module), LOADING) then
+      error(path .. " requires itself, directly or through another file")
+    end
+    return module
+  end
+  local mark <close> = setmetatable({ path }, LOADING)
+  modules[path] = mark
+  module = files[name].bind(globals)(name, path)
   if module == nil then module = true end
-  return module
+  modules[path] = module
+  return module, path
 end
 
-return environment
+---Writes the constructor of a deep copy, which is far quicker than a loop because no table grows.
+---@param value any
+---@param leaves any[] The values that are not tables. The constructor refers to them as `leaves[n]`.
+---@return string
+local function constructor(value, leaves)
+  if type(value) ~= "table" then
+    leaves[#leaves + 1] = value
+    return "leaves[" .. #leaves .. "]"
+  end
+  local fields = {}
+  for index, item in ipairs(value) do fields[index] = constructor(item, leaves) end
+  for key, field in next, value do
+    if type(key) == "string" then
+      fields[#fields + 1] = string.format("[%q] = %s", key, constructor(field, leaves))
+    end
+  end
+  return "{" .. table.concat(fields, ", ") .. "}"
+end
+
+-- A global that no script can reach is not worth copying.
+local reachable, leaves = {}, {}
+for name, value in next, template do
+  if host.can_reach(name) then reachable[name] = value end
+end
+local copy_globals = assert(load("local leaves = ... return " .. constructor(reachable, leaves), "=[vise]"))
+local has_G = host.can_reach "_G"
+
+local string_metatable = getmetatable ""
+string_metatable.__metatable = false
+
+---Makes the globals for the next invocation.
+function host.new_globals()
+  forget_seed()
+  globals, modules, has_read_clock = copy_globals(leaves), {}, false
+  if has_G then globals._G = globals end
+  string_metatable.__index = globals.string or host.string
+end
+
+---Runs `handlers.lua`.
+---@param quiet boolean Whether to drop its log lines, which were written when the scripts were loaded.
+---@return any
+function host.run_top_level(quiet)
+  is_quiet = quiet
+  local handlers = template.require "handlers"
+  is_quiet = false
+  -- After `math.randomseed(os.time())`, all subscribers of one second would draw the same numbers.
+  if has_read_clock then forget_seed() end
+  if is_seeded and not quiet then
+    host.log("warn", "the top level sets a fixed random seed, so every invocation draws the same numbers")
+  end
+  return handlers
+end
+
+---Lets the collector have what the invocation made.
+function host.release_globals()
+  globals, modules, string_metatable.__index = nil, nil, nil
+end

@@ -15,7 +15,7 @@ fn set_contains(mut set: &[u8], byte: u8) -> bool {
     loop {
         let (found, rest) = match set {
             [] => return false,
-            // Left over from a range that ends in `%`; Lua then reads the closing bracket as its name.
+            // This is left after a range that ends in `%`. Lua takes it to escape the closing bracket.
             [b'%'] => return byte == b']',
             [b'%', name, rest @ ..] => (named_class_contains(*name, byte), rest),
             [low, b'-', high, rest @ ..] => ((*low..=*high).contains(&byte), rest),

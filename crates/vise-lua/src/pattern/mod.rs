@@ -1,274 +1,283 @@
-//! Counts the steps that a Lua pattern will take. Lua's matcher cannot be interrupted, so a search is
-//! rehearsed here first, under a budget.
+//! `string.find`, `match`, `gmatch` and `gsub`. They take the place of Lua's own, because nothing
+//! can interrupt those, and a bad pattern can keep them busy for years.
 
 mod class;
-#[cfg(test)]
-mod tests;
+mod matcher;
 
-use self::class::contains;
+use std::ops::{Range, RangeInclusive};
 
-/// Lua gives up on a pattern that nests deeper.
-const MAX_DEPTH: usize = 200;
-/// How many bytes a block comparison covers in the time of one step.
-const BYTES_PER_STEP: usize = 64;
+use mlua::{Function, IntoLua, Lua, LuaString, MultiValue, Value};
 
-/// One call of `find`, `match`, `gmatch` or `gsub`.
-pub(crate) struct Search<'a> {
-    pub(crate) function: &'a [u8],
-    pub(crate) subject: &'a [u8],
-    pub(crate) pattern: &'a [u8],
-    pub(crate) from: usize,
-    /// What each match costs besides finding it.
-    pub(crate) steps_per_match: usize,
+use self::matcher::{Capture, Matcher, refuse};
+use crate::meter;
+
+/// A pattern with none of these is plain text to `find`.
+const SPECIAL_BYTES: &[u8] = b"^$*+?.([%-";
+
+/// `string.find`.
+pub(crate) fn find(
+    lua: &Lua,
+    (subject, pattern, from, plain): (Value, Value, Value, bool),
+) -> mlua::Result<MultiValue> {
+    let (subject, pattern, from) = Arguments(lua, "find").search(subject, pattern, from)?;
+    let (subject, pattern) = (subject.as_bytes(), pattern.as_bytes());
+    let (found, mut values) = if plain || !pattern.iter().any(|byte| SPECIAL_BYTES.contains(byte)) {
+        (find_text(lua, &subject, &pattern, from)?, MultiValue::new())
+    } else {
+        let (mut matcher, anchored) = anchor(lua, &subject, &pattern);
+        match matcher.search(starts(&subject, from, anchored), None)? {
+            Some(found) => (Some(found), captures(lua, &matcher)?),
+            None => (None, MultiValue::new()),
+        }
+    };
+    match found {
+        Some(found) => {
+            values.push_front(found.end.into_lua(lua)?);
+            values.push_front((found.start + 1).into_lua(lua)?);
+        }
+        None => values.push_front(Value::Nil),
+    }
+    Ok(values)
 }
 
-impl Search<'_> {
-    /// The steps that it takes, or some number past `budget`.
-    pub(crate) fn steps(&self, budget: u64) -> u64 {
-        let is_plain = self.function == b"plain"
-            || self.function == b"find" && !self.pattern.iter().any(|b| b"^$*+?.([%-".contains(b));
-        let mut matcher = Matcher::new(self.subject, self.pattern, budget);
-        // Stopping early is an answer too: the steps are past the budget, or Lua will raise an error.
-        let _ = if is_plain {
-            self.run_plain(&mut matcher)
-        } else {
-            self.run(&mut matcher, |_, _| ())
+/// `string.match`.
+pub(crate) fn first_match(
+    lua: &Lua,
+    (subject, pattern, from): (Value, Value, Value),
+) -> mlua::Result<MultiValue> {
+    let (subject, pattern, from) = Arguments(lua, "match").search(subject, pattern, from)?;
+    let (subject, pattern) = (subject.as_bytes(), pattern.as_bytes());
+    let (mut matcher, anchored) = anchor(lua, &subject, &pattern);
+    match matcher.search(starts(&subject, from, anchored), None)? {
+        Some(found) => captures_or_whole(lua, &matcher, found),
+        None => Ok(MultiValue::from_iter([Value::Nil])),
+    }
+}
+
+/// Checks the arguments of `string.gmatch`, and returns them as [`next_match`] takes them.
+pub(crate) fn gmatch_arguments(
+    lua: &Lua,
+    (subject, pattern, from): (Value, Value, Value),
+) -> mlua::Result<(LuaString, LuaString, usize)> {
+    Arguments(lua, "gmatch").search(subject, pattern, from)
+}
+
+/// One step of `string.gmatch`: where the match ends and its captures, or nothing.
+pub(crate) fn next_match(
+    lua: &Lua,
+    (subject, pattern, from, previous_end): (LuaString, LuaString, usize, Option<usize>),
+) -> mlua::Result<MultiValue> {
+    let (subject, pattern) = (subject.as_bytes(), pattern.as_bytes());
+    let mut matcher = Matcher::new(lua, &subject, &pattern);
+    let from = previous_end.unwrap_or(from);
+    let Some(found) = matcher.search(starts(&subject, from, false), previous_end)? else {
+        return Ok(MultiValue::new());
+    };
+    let mut values = captures_or_whole(lua, &matcher, found.clone())?;
+    values.push_front(found.end.into_lua(lua)?);
+    Ok(values)
+}
+
+/// `string.gsub`. A replacement function is run through `protected`, which works like `pcall`. If
+/// it fails, the results are `nil` and its error, since an error's value cannot pass through Rust.
+pub(crate) fn gsub(
+    lua: &Lua,
+    (protected, subject, pattern, replacement, most): (Function, Value, Value, Value, Value),
+) -> mlua::Result<(Option<LuaString>, Value)> {
+    let arguments = Arguments(lua, "gsub");
+    let (subject, pattern) = (arguments.text(1, subject)?, arguments.text(2, pattern)?);
+    let most = arguments.integer(4, most)?.unwrap_or(i64::MAX);
+    let template = lua.coerce_string(replacement.clone())?;
+    if template.is_none() && !replacement.is_function() {
+        return arguments.wrong_type(3, "string/function/table", &replacement);
+    }
+
+    let (subject, pattern) = (subject.as_bytes(), pattern.as_bytes());
+    let (mut matcher, anchored) = anchor(lua, &subject, &pattern);
+    let (mut output, mut previous_end, mut count) = (Vec::new(), None, 0);
+    while count < most && !(anchored && count > 0) {
+        let from = previous_end.unwrap_or(0);
+        let Some(found) = matcher.search(starts(&subject, from, anchored), previous_end)? else {
+            break;
         };
-        matcher.steps
-    }
-
-    fn run_plain(&self, matcher: &mut Matcher<'_>) -> Result<(), Stop> {
-        let rest = self.subject.get(self.from..).unwrap_or_default();
-        for window in rest.windows(self.pattern.len().max(1)) {
-            matcher.spend(1)?;
-            if self.pattern.first().is_none_or(|first| *first == window[0]) {
-                matcher.spend(window.len() / BYTES_PER_STEP)?;
-                if window.starts_with(self.pattern) {
-                    break;
-                }
-            }
+        (previous_end, count) = (Some(found.end), count + 1);
+        output.extend_from_slice(&subject[from..found.start]);
+        if let Some(template) = &template {
+            fill_template(lua, &template.as_bytes(), &matcher, found, &mut output)?;
+            continue;
         }
-        Ok(())
+        let captures = captures_or_whole(lua, &matcher, found.clone())?;
+        match protected.call((&replacement, captures))? {
+            (false, error) => return Ok((None, error)),
+            (true, Value::Nil | Value::Boolean(false)) => output.extend_from_slice(&subject[found]),
+            (true, value) => append(lua, value, &mut output)?,
+        }
     }
+    output.extend_from_slice(&subject[previous_end.unwrap_or(0)..]);
+    Ok((Some(lua.create_string(output)?), Value::Integer(count)))
+}
 
-    fn run(
+fn fill_template(
+    lua: &Lua,
+    mut template: &[u8],
+    matcher: &Matcher<'_>,
+    found: Range<usize>,
+    output: &mut Vec<u8>,
+) -> mlua::Result<()> {
+    meter::charge(lua, template.len() as u64)?;
+    while let Some(escape) = template.iter().position(|byte| *byte == b'%') {
+        output.extend_from_slice(&template[..escape]);
+        match (template.get(escape + 1), matcher.captures.is_empty()) {
+            (Some(b'%'), _) => output.push(b'%'),
+            (Some(b'0'), _) | (Some(b'1'), true) => {
+                output.extend_from_slice(&matcher.subject[found.clone()]);
+            }
+            (Some(digit @ b'1'..=b'9'), _) => match matcher.captures.get(usize::from(digit - b'1'))
+            {
+                Some(capture) => append(lua, value_of(lua, matcher, *capture)?, output)?,
+                None => return refuse(&format!("invalid capture index %{}", digit - b'0')),
+            },
+            _ => return refuse("invalid use of '%' in replacement string"),
+        }
+        meter::check_size(lua, output.len())?;
+        template = &template[escape + 2..];
+    }
+    output.extend_from_slice(template);
+    meter::check_size(lua, output.len())
+}
+
+fn append(lua: &Lua, value: Value, output: &mut Vec<u8>) -> mlua::Result<()> {
+    let kind = type_name(&value);
+    match lua.coerce_string(value)? {
+        Some(text) => output.extend_from_slice(&text.as_bytes()),
+        None => return refuse(&format!("invalid replacement value (a {kind})")),
+    }
+    meter::check_size(lua, output.len())
+}
+
+fn find_text(
+    lua: &Lua,
+    subject: &[u8],
+    text: &[u8],
+    from: usize,
+) -> mlua::Result<Option<Range<usize>>> {
+    let Some(rest) = subject.get(from..) else {
+        return Ok(None);
+    };
+    let offset = memchr::memmem::find(rest, text);
+    meter::charge(lua, offset.unwrap_or(rest.len()) as u64)?;
+    Ok(offset.map(|offset| from + offset..from + offset + text.len()))
+}
+
+/// A matcher for the pattern without its leading `^`, and whether it had one.
+fn anchor<'a>(lua: &'a Lua, subject: &'a [u8], pattern: &'a [u8]) -> (Matcher<'a>, bool) {
+    let rest = pattern.strip_prefix(b"^");
+    (
+        Matcher::new(lua, subject, rest.unwrap_or(pattern)),
+        rest.is_some(),
+    )
+}
+
+/// The offsets at which a match may start. There are none if `from` is past the end.
+fn starts(subject: &[u8], from: usize, anchored: bool) -> RangeInclusive<usize> {
+    from..=if anchored {
+        from.min(subject.len())
+    } else {
+        subject.len()
+    }
+}
+
+fn captures(lua: &Lua, matcher: &Matcher<'_>) -> mlua::Result<MultiValue> {
+    let captures = matcher.captures.iter();
+    captures
+        .map(|capture| value_of(lua, matcher, *capture))
+        .collect()
+}
+
+fn captures_or_whole(
+    lua: &Lua,
+    matcher: &Matcher<'_>,
+    Range { start, end }: Range<usize>,
+) -> mlua::Result<MultiValue> {
+    if matcher.captures.is_empty() {
+        let whole = value_of(lua, matcher, Capture::Text { start, end })?;
+        return Ok(MultiValue::from_iter([whole]));
+    }
+    captures(lua, matcher)
+}
+
+fn value_of(lua: &Lua, matcher: &Matcher<'_>, capture: Capture) -> mlua::Result<Value> {
+    match capture {
+        Capture::Text { start, end } => lua
+            .create_string(&matcher.subject[start..end])
+            .map(Value::String),
+        Capture::Position(offset) => (offset + 1).into_lua(lua),
+        Capture::Open { .. } => refuse("unfinished capture"),
+    }
+}
+
+/// Reads the arguments of the named function as Lua's library does.
+struct Arguments<'a>(&'a Lua, &'static str);
+
+impl Arguments<'_> {
+    /// The subject, the pattern, and the offset at which the search starts.
+    fn search(
         &self,
-        matcher: &mut Matcher<'_>,
-        mut found: impl FnMut(usize, usize),
-    ) -> Result<(), Stop> {
-        let anchored = self.function != b"gmatch" && self.pattern.starts_with(b"^");
-        let repeats = matches!(self.function, b"gmatch" | b"gsub");
-        let (mut at, mut last_end) = (self.from, None);
-        while at <= self.subject.len() {
-            matcher.captures.clear();
-            match matcher.matches(at, usize::from(anchored), 0)? {
-                Some(end) if last_end != Some(end) => {
-                    found(at, end);
-                    matcher.spend(self.steps_per_match)?;
-                    (at, last_end) = (end, Some(end));
-                }
-                _ => at += 1,
-            }
-            if anchored || last_end.is_some() && !repeats {
-                break;
-            }
-        }
-        Ok(())
-    }
-}
-
-/// The budget is spent, or the pattern is one that Lua refuses.
-#[derive(Debug)]
-struct Stop;
-
-/// Where a match ends, if there is one.
-type Matched = Result<Option<usize>, Stop>;
-
-#[derive(Clone, Copy)]
-enum Capture {
-    Open(usize),
-    Closed(usize, usize),
-    Position,
-}
-
-struct Matcher<'a> {
-    subject: &'a [u8],
-    pattern: &'a [u8],
-    captures: Vec<Capture>,
-    steps: u64,
-    budget: u64,
-}
-
-impl<'a> Matcher<'a> {
-    fn new(subject: &'a [u8], pattern: &'a [u8], budget: u64) -> Self {
-        Self {
-            subject,
-            pattern,
-            captures: Vec::new(),
-            steps: 0,
-            budget,
-        }
-    }
-
-    fn spend(&mut self, steps: usize) -> Result<(), Stop> {
-        self.steps = self.steps.saturating_add(steps as u64);
-        if self.steps > self.budget {
-            Err(Stop)
+        subject: Value,
+        pattern: Value,
+        from: Value,
+    ) -> mlua::Result<(LuaString, LuaString, usize)> {
+        let (subject, pattern) = (self.text(1, subject)?, self.text(2, pattern)?);
+        let from = self.integer(3, from)?.unwrap_or(1);
+        let distance = usize::try_from(from.unsigned_abs()).unwrap_or(usize::MAX);
+        let length = subject.as_bytes().len();
+        let offset = if from < 0 {
+            length.saturating_sub(distance)
         } else {
-            Ok(())
+            distance.saturating_sub(1).min(length + 1)
+        };
+        Ok((subject, pattern, offset))
+    }
+
+    fn text(&self, number: u8, value: Value) -> mlua::Result<LuaString> {
+        match self.0.coerce_string(value.clone())? {
+            Some(text) => Ok(text),
+            None => self.wrong_type(number, "string", &value),
         }
     }
 
-    /// Matches the pattern from `item` on against the subject from `at` on.
-    fn matches(&mut self, mut at: usize, mut item: usize, depth: usize) -> Matched {
-        if depth > MAX_DEPTH {
-            return Err(Stop);
-        }
-        loop {
-            self.spend(1)?;
-            let (reached, length) = match self.pattern[item..] {
-                [] => return Ok(Some(at)),
-                [b'$'] => return Ok((at == self.subject.len()).then_some(at)),
-                [b'(', b')', ..] => return self.open(Capture::Position, at, item + 2, depth),
-                [b'(', ..] => return self.open(Capture::Open(at), at, item + 1, depth),
-                [b')', ..] => return self.close(at, item + 1, depth),
-                [b'%', b'b', open, close, ..] => (self.balanced(at, open, close)?, 4),
-                [b'%', b'f', b'[', ..] => {
-                    let set = self.class(item + 2)?;
-                    (self.is_frontier(at, set).then_some(at), 2 + set.len())
-                }
-                [b'%', b'b' | b'f', ..] => return Err(Stop),
-                [b'%', digit @ b'0'..=b'9', ..] => (self.same_as_capture(at, digit)?, 2),
-                _ => {
-                    let class = self.class(item)?;
-                    let after = item + class.len() + 1;
-                    match (self.pattern.get(after - 1), self.accepts(at, class)?) {
-                        (Some(b'*' | b'-' | b'?'), false) => (Some(at), class.len() + 1),
-                        (_, false) => return Ok(None),
-                        (Some(b'*'), true) => return self.longest(at, class, after, depth),
-                        (Some(b'+'), true) => return self.longest(at + 1, class, after, depth),
-                        (Some(b'-'), true) => return self.shortest(at, class, after, depth),
-                        (Some(b'?'), true) => match self.matches(at + 1, after, depth + 1)? {
-                            None => (Some(at), class.len() + 1),
-                            end => return Ok(end),
-                        },
-                        (_, true) => (Some(at + 1), class.len()),
-                    }
-                }
-            };
-            let Some(reached) = reached else {
-                return Ok(None);
-            };
-            (at, item) = (reached, item + length);
-        }
-    }
-
-    fn longest(&mut self, at: usize, class: &[u8], item: usize, depth: usize) -> Matched {
-        let mut last = at;
-        while self.accepts(last, class)? {
-            last += 1;
-        }
-        (at..=last)
-            .rev()
-            .find_map(|at| self.matches(at, item, depth + 1).transpose())
-            .transpose()
-    }
-
-    fn shortest(&mut self, mut at: usize, class: &[u8], item: usize, depth: usize) -> Matched {
-        loop {
-            let end = self.matches(at, item, depth + 1)?;
-            if end.is_some() || !self.accepts(at, class)? {
-                return Ok(end);
-            }
-            at += 1;
-        }
-    }
-
-    fn open(&mut self, capture: Capture, at: usize, item: usize, depth: usize) -> Matched {
-        self.captures.push(capture);
-        let end = self.matches(at, item, depth + 1);
-        self.captures.pop();
-        end
-    }
-
-    fn close(&mut self, at: usize, item: usize, depth: usize) -> Matched {
-        let (index, start) = (self.captures.iter().enumerate().rev())
-            .find_map(|(index, capture)| match capture {
-                Capture::Open(start) => Some((index, *start)),
-                _ => None,
-            })
-            .ok_or(Stop)?;
-        self.captures[index] = Capture::Closed(start, at);
-        let end = self.matches(at, item, depth + 1);
-        self.captures[index] = Capture::Open(start);
-        end
-    }
-
-    fn same_as_capture(&mut self, at: usize, digit: u8) -> Matched {
-        match self.captures.get(usize::from(digit.wrapping_sub(b'1'))) {
-            Some(&Capture::Closed(start, end)) => {
-                self.spend((end - start) / BYTES_PER_STEP)?;
-                let same = self.subject[at..].starts_with(&self.subject[start..end]);
-                Ok(same.then_some(at + end - start))
-            }
-            Some(Capture::Position) => Ok(None),
-            _ => Err(Stop),
-        }
-    }
-
-    fn balanced(&mut self, at: usize, open: u8, close: u8) -> Matched {
-        if self.subject.get(at) != Some(&open) {
+    fn integer(&self, number: u8, value: Value) -> mlua::Result<Option<i64>> {
+        if value.is_nil() {
             return Ok(None);
         }
-        let mut unclosed = 1usize;
-        for (index, &byte) in self.subject.iter().enumerate().skip(at + 1) {
-            self.spend(1)?;
-            if byte == close {
-                unclosed -= 1;
-                if unclosed == 0 {
-                    return Ok(Some(index + 1));
-                }
-            } else if byte == open {
-                unclosed += 1;
+        match self.0.coerce_integer(value.clone())? {
+            None if self.0.coerce_number(value.clone())?.is_some() => {
+                self.bad(number, "number has no integer representation")
             }
+            None => self.wrong_type(number, "number", &value),
+            integer => Ok(integer),
         }
-        Ok(None)
     }
 
-    fn is_frontier(&self, at: usize, set: &[u8]) -> bool {
-        let byte = |index: usize| self.subject.get(index).copied().unwrap_or(0);
-        !contains(set, byte(at.wrapping_sub(1))) && contains(set, byte(at))
+    fn wrong_type<T>(&self, number: u8, wanted: &str, value: &Value) -> mlua::Result<T> {
+        self.bad(
+            number,
+            &format!("{wanted} expected, got {}", type_name(value)),
+        )
     }
 
-    fn accepts(&mut self, at: usize, class: &[u8]) -> Result<bool, Stop> {
-        self.spend(1 + class.len() / 8)?;
-        Ok(self
-            .subject
-            .get(at)
-            .is_some_and(|byte| contains(class, *byte)))
+    fn bad<T>(&self, number: u8, problem: &str) -> mlua::Result<T> {
+        refuse(&format!(
+            "bad argument #{number} to '{}' ({problem})",
+            self.1
+        ))
     }
+}
 
-    /// The character, `%x` or `[set]` at `item`.
-    fn class(&mut self, item: usize) -> Result<&'a [u8], Stop> {
-        let rest = &self.pattern[item..];
-        let length = match rest {
-            [b'%', ..] => 2,
-            [b'[', ..] => {
-                let mut at = if rest.get(1) == Some(&b'^') { 2 } else { 1 };
-                loop {
-                    at += if *rest.get(at).ok_or(Stop)? == b'%' {
-                        2
-                    } else {
-                        1
-                    };
-                    if rest.get(at) == Some(&b']') {
-                        break at + 1;
-                    }
-                }
-            }
-            _ => 1,
-        };
-        self.spend(length / 8)?;
-        rest.get(..length).ok_or(Stop)
+fn type_name(value: &Value) -> &'static str {
+    match value {
+        Value::Integer(_) => "number",
+        Value::LightUserData(_) => "userdata",
+        other => other.type_name(),
     }
 }

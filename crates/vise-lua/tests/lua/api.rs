@@ -7,15 +7,33 @@ use vise_engine::Session;
 use crate::rig::{Rig, assert_holds, check, script};
 
 #[test]
-fn the_context_shows_the_call() {
+fn the_context_shows_the_invocation() {
     let body = "return table.concat({ctx.input, ctx.symbol, ctx.session_id, ctx.language, ctx.node, #ctx.idempotency_key,
         tostring(ctx:flag 'locked'), tostring(ctx:flag(10)), ctx:translate 'Hello', ctx:translate 'Bye'}, ' ')";
     let mut session = Session::new("amina");
     session.language = Some("swa".parse().unwrap());
     session.flags.set(9, true);
     assert_eq!(
-        pollster::block_on(Rig::new(&script("", body)).call_in(&mut session, "7")),
+        pollster::block_on(Rig::new(&script("", body)).run_in(&mut session, "7")),
         "7 run amina swa work 32 true false Habari Bye"
+    );
+}
+
+#[test]
+fn a_count_chooses_the_plural_form() {
+    let body = "local forms = {}
+        for i, n in ipairs { 0, 1, 2, 2.0, '2', -1 } do forms[i] = ctx:translate('%d day', n):format(n) end
+        return table.concat(forms, ', ')";
+    let rig = Rig::new(&script("", body));
+    let mut session = Session::new("id");
+    session.language = Some("fra".parse().unwrap());
+    assert_eq!(
+        pollster::block_on(rig.run_in(&mut session, "1")),
+        "0 jour, 1 jour, 2 jours, 2 jours, 2 jours, -1 jour"
+    );
+    assert_eq!(
+        rig.run("1"),
+        "0 days, 1 day, 2 days, 2 days, 2 days, -1 day"
     );
 }
 
@@ -24,7 +42,7 @@ fn data_written_before_an_error_stays() {
     let body = "ctx:set('tries', ('k'):gsub('k', function(key) return ctx:get(key) + 1 end)) ctx:set('k', nil) error 'no'";
     let mut session = Session::new("id");
     session.data.set("k", "2").unwrap();
-    let outcome = pollster::block_on(Rig::new(&script("", body)).call_in(&mut session, "1"));
+    let outcome = pollster::block_on(Rig::new(&script("", body)).run_in(&mut session, "1"));
     assert_eq!(outcome, "status 0: handlers.lua:3: no");
     assert_eq!(session.data.iter().collect::<Vec<_>>(), [("tries", "3")]);
 }
@@ -131,6 +149,10 @@ fn a_mistake_is_placed_and_quotes_no_input() {
             "return { reset = { tonumber(ctx.input) } }",
             "they run from 0 to 1023",
         ),
+        (
+            "ctx:translate('%d day', 1234.5)",
+            "must be a whole number, not a float",
+        ),
         ("return { fail = ctx.input }", "`fail` must be an integer"),
         (
             "ctx.get('pin')",
@@ -191,7 +213,7 @@ fn tables_from_the_top_level_serve_as_results_and_json() {
     .constants(json!({"fees": [1, 2]}))
     .secrets([("KEY", "hush")]);
     assert_eq!(
-        Rig::new(&scripts).call("1"),
+        Rig::new(&scripts).run("1"),
         r#"{"fees":[1,2]}hush set [Number(9)] reset []"#
     );
     assert!(!format!("{scripts:?}").contains("hush"));
@@ -210,19 +232,41 @@ impl Write for Log {
     }
 }
 
-#[test]
-fn a_script_cannot_forge_a_log_line() {
+fn logged(run: impl FnOnce() -> String) -> String {
     let log = Log::default();
     let writer = log.clone();
     let subscriber = tracing_subscriber::fmt()
         .without_time()
         .with_ansi(false)
         .with_writer(move || writer.clone());
-    tracing::subscriber::with_default(subscriber.finish(), || {
-        check("vise.log.warn('a\\nb\\27', nil) print(1)")
-    });
+    tracing::subscriber::with_default(subscriber.finish(), run);
+    String::from_utf8_lossy(&log.0.lock().unwrap()).into_owned()
+}
+
+#[test]
+fn a_script_cannot_forge_a_log_line() {
     assert_eq!(
-        String::from_utf8_lossy(&log.0.lock().unwrap()),
+        logged(|| check("vise.log.warn('a\\nb\\27', nil) print(1)")),
         " WARN vise_lua: handlers.lua:3: a\\nb\\u{1b} nil\n INFO vise_lua: handlers.lua:3: 1\n"
+    );
+}
+
+#[test]
+fn the_top_level_logs_and_is_warned_about_only_once() {
+    let top = "print 'loaded' math.randomseed(1) for _ = 1, 200000 do end";
+    let log = logged(|| {
+        let rig = Rig::new(&script(top, "print 'ran'"));
+        rig.run("1") + &rig.run("1")
+    });
+    let count = |text| log.matches(text).count();
+    assert_eq!(
+        [
+            "loaded",
+            "fixed random seed",
+            "runs before every handler",
+            "ran\n"
+        ]
+        .map(count),
+        [1, 1, 1, 2]
     );
 }

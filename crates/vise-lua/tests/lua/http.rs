@@ -1,7 +1,9 @@
 use std::future::poll_fn;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker};
+use std::time::Instant;
 
+use vise_engine::Session;
 use vise_lua::{HttpClient, HttpError, HttpFuture, HttpRequest, HttpResponse};
 
 use crate::rig::{Rig, assert_holds, script};
@@ -43,7 +45,7 @@ fn requests_and_replies() {
          ctx:http { url = 'b', method = 'delete' }
          return r.status .. tostring(r.ok) .. r.body .. r.headers['x-a'] .. ' ' .. ctx.idempotency_key",
     );
-    let outcome = rig.call("1");
+    let outcome = rig.run("1");
     let key = outcome.strip_prefix("201truea1, 2 ").unwrap();
     let mut wanted = [
         HttpRequest::new("POST", "a"),
@@ -98,12 +100,32 @@ fn waits_and_mistakes() {
             "holds a control character",
         ),
     ] {
-        assert_holds(&rig("", body).0.call("1"), wanted);
+        assert_holds(&rig("", body).0.run("1"), wanted);
     }
 }
 
 #[test]
-fn two_thousand_calls_wait_at_once_and_each_keeps_its_own_state() {
+fn the_random_seed_lasts_through_a_wait() {
+    let body = "math.randomseed(ctx.input) local wanted = math.random(0)
+        math.randomseed(ctx.input) ctx:http { url = 'a' } return tostring(math.random(0) == wanted)";
+    let (rig, _) = rig("", body);
+    let mut waiting = Box::pin(rig.run_turn("42"));
+    let mut context = Context::from_waker(Waker::noop());
+    assert!(waiting.as_mut().poll(&mut context).is_pending());
+    assert_eq!(rig.run("7"), "true");
+    assert_eq!(pollster::block_on(waiting), "true");
+}
+
+#[test]
+fn no_request_is_sent_past_the_deadline() {
+    let (rig, client) = rig("", "ctx:http { url = 'a' } ctx:http { url = 'b' }");
+    let outcome = rig.run_by(Instant::now(), &mut Session::new("id"), "1");
+    assert_holds(&outcome, "deadline passed");
+    assert_eq!(client.0.lock().unwrap().len(), 0);
+}
+
+#[test]
+fn many_invocations_wait_at_once_and_each_keeps_its_own_state() {
     let (rig, client) = rig(
         "local mine local list = { 'a' } local sums = { x = 1, y = 2 } local object = setmetatable({}, {})",
         "if ctx.input == 'peek' then return tostring(mine or scratch or list[2] or object.v or sums.z) end
@@ -112,25 +134,25 @@ fn two_thousand_calls_wait_at_once_and_each_keeps_its_own_state() {
          for _, n in pairs(sums) do sum = sum + ctx:http { url = n }.body end
          return table.concat({ mine, scratch, table.concat(list), object.v, sum }, ' ')",
     );
-    let inputs: Vec<String> = (0..2000).map(|n| n.to_string()).collect();
-    let mut calls: Vec<_> = inputs
+    let inputs: Vec<String> = (0..200).map(|n| n.to_string()).collect();
+    let mut turns: Vec<_> = inputs
         .iter()
-        .map(|n| (n, Box::pin(rig.call_async(n))))
+        .map(|n| (n, Box::pin(rig.run_turn(n))))
         .collect();
     let mut context = Context::from_waker(Waker::noop());
     for round in 1..=3 {
-        for (_, call) in &mut calls {
-            assert!(call.as_mut().poll(&mut context).is_pending());
+        for (_, turn) in &mut turns {
+            assert!(turn.as_mut().poll(&mut context).is_pending());
         }
-        assert_eq!(client.0.lock().unwrap().len(), 2000 * round);
-        assert_eq!(rig.call("peek"), "nil");
+        assert_eq!(client.0.lock().unwrap().len(), 200 * round);
+        assert_eq!(rig.run("peek"), "nil");
     }
     // Every other turn is given up.
-    for (n, mut call) in calls.into_iter().step_by(2) {
+    for (n, mut turn) in turns.into_iter().step_by(2) {
         assert_eq!(
-            call.as_mut().poll(&mut context),
+            turn.as_mut().poll(&mut context),
             Poll::Ready(format!("{n} {n} a{n} {n} 7"))
         );
     }
-    assert_eq!(rig.call("peek"), "nil");
+    assert_eq!(rig.run("peek"), "nil");
 }

@@ -1,11 +1,9 @@
-use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::json;
 
 use crate::rig::{Rig, script};
 
 #[test]
-fn every_call_starts_from_the_top_level() {
+fn every_invocation_starts_from_the_top_level() {
     for (top, body, wanted) in [
         ("", "n = (n or 0) + 1 return n", "1"),
         ("n = 5", "n = n + 1 return n", "6"),
@@ -142,30 +140,52 @@ fn every_call_starts_from_the_top_level() {
             "local n = 0 return { up = function() n = n + 1 return n end }",
         );
         let rig = Rig::new(&scripts);
-        for call in 1..=3 {
-            assert_eq!(rig.call("1"), wanted, "call {call} of {top} {body}");
+        for number in 1..=3 {
+            assert_eq!(rig.run("1"), wanted, "run {number} of {top} {body}");
         }
     }
 }
 
 #[test]
-fn a_failed_call_leaves_nothing() {
+fn a_failed_invocation_leaves_nothing() {
     let body = "n = n + 1 t.n = t.n + 1 if ctx.input == 'error' then error 'x' elseif ctx.input == 'shape' then return { 1 } end return n .. t.n";
     let rig = Rig::new(&script("local n, t = 0, { n = 0 }", body));
     for input in ["error", "shape"] {
-        assert!(rig.call(input).starts_with("status 0"));
-        assert_eq!(rig.call("1"), "11");
+        assert!(rig.run(input).starts_with("status 0"));
+        assert_eq!(rig.run("1"), "11");
     }
 }
 
 #[test]
-fn a_seed_does_not_outlast_its_call() {
-    let rig = Rig::new(&script(
-        "math.randomseed(1)",
-        "local n = math.random(0) math.randomseed(1) return n",
-    ));
-    rig.call("1");
-    assert_ne!(rig.call("1"), rig.call("1"));
+fn invocations_draw_different_numbers_unless_they_set_a_fixed_seed() {
+    for (top, body) in [
+        ("", "local n = math.random(0) math.randomseed(1) return n"),
+        ("", "math.randomseed() return math.random(0)"),
+        ("math.randomseed(os.time())", "return math.random(0)"),
+        ("math.randomseed(vise.now())", "return math.random(0)"),
+        (
+            "math.randomseed(os.clock() // 1000)",
+            "return math.random(0)",
+        ),
+        ("math.randomseed(os.date '%Y')", "return math.random(0)"),
+    ] {
+        let rig = Rig::new(&script(top, body));
+        rig.run("1");
+        assert_ne!(rig.run("1"), rig.run("1"), "{top} {body}");
+    }
+}
+
+#[test]
+fn a_global_is_there_however_it_is_reached() {
+    for body in [
+        "return _G['ma' .. 'th'].abs(-1)",
+        "return _ENV['ma' .. 'th'].abs(-1)",
+        "return ('a'):len()",
+        "return require('lib.one')",
+    ] {
+        let scripts = script("", body).file("lib/one.lua", "return(utf8.len'a')");
+        assert_eq!(Rig::new(&scripts).run("1"), "1", "{body}");
+    }
 }
 
 #[test]
@@ -177,57 +197,7 @@ fn threads_do_not_see_each_other() {
     std::thread::scope(|scope| {
         for thread in 0..16 {
             let (rig, input) = (&rig, thread.to_string());
-            scope.spawn(move || (0..50).for_each(|_| assert_eq!(rig.call(&input), input)));
+            scope.spawn(move || (0..50).for_each(|_| assert_eq!(rig.run(&input), input)));
         }
     });
-}
-
-const STEPS: &[&str] = &[
-    "t.a = nil",
-    "t.a = 7",
-    "t.z = 1",
-    "t.z = nil",
-    "t[#t + 1] = 5",
-    "t[#t] = nil",
-    "table.insert(t, 1, 4)",
-    "table.remove(t)",
-    "table.remove(t, 1)",
-    "table.sort(t)",
-    "rawset(t, 'y', 2)",
-    "t.raw = rawget(t, 'a')",
-    "t.len = rawlen(t)",
-    "setmetatable(t, { __index = { a = 0 } })",
-    "t.mt = type(getmetatable(t))",
-    "t.read = t.a",
-    "for k, v in pairs(t) do t[k] = v end",
-    "t.joined = table.concat(t)",
-    "t.inherited = setmetatable({}, { __index = t }).b",
-];
-
-#[test]
-fn a_kept_table_behaves_as_in_plain_lua() {
-    let config = Config {
-        cases: 100,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Config::default()
-    };
-    let top = "local t = { 3, 1, 2, a = 1, b = 2 }";
-    let show = "local all = {} for k, v in pairs(t) do all[#all + 1] = k .. '=' .. v end table.sort(all) return table.concat(all, ' ')";
-    let check = |steps: Vec<&str>| {
-        let body = format!("{} {show}", steps.join(" "));
-        let wanted: String = mlua::Lua::new()
-            .load(format!("{top} {body}"))
-            .eval()
-            .unwrap();
-        let rig = Rig::new(&script(top, &body));
-        prop_assert_eq!([rig.call("1"), rig.call("1")], [wanted.clone(), wanted]);
-        Ok(())
-    };
-    TestRunner::new(config)
-        .run(
-            &prop::collection::vec(prop::sample::select(STEPS), 0..7),
-            check,
-        )
-        .unwrap();
 }

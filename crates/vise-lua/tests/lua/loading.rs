@@ -70,7 +70,7 @@ fn strings_and_comments_that_look_like_code_stay_as_they_are() {
         local function --[[ ) ]] join(a, -- function()
             ...) return a .. [=[function()]]]=] .. ... end"#;
     let rig = Rig::new(&script(top, "return join(_vise0, a_function)"));
-    assert_eq!(rig.call("1"), r#"function() "function()]]'function()"#);
+    assert_eq!(rig.run("1"), r#"function() "function()]]'function()"#);
 }
 
 #[test]
@@ -85,6 +85,6 @@ fn handlers_can_be_made_from_a_table_of_rules() {
         end
         return M"#;
     let rig = Rig::new(&Scripts::new().file("handlers.lua", source));
-    assert_eq!(rig.call("5"), "run:5");
-    assert_eq!(rig.call("x"), " set [Number(9)] reset []");
+    assert_eq!(rig.run("5"), "run:5");
+    assert_eq!(rig.run("x"), " set [Number(9)] reset []");
 }

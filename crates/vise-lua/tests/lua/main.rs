@@ -12,3 +12,4 @@ mod isolation;
 mod limits;
 mod loading;
 mod rig;
+mod stock;

@@ -1,9 +1,11 @@
-//! Calls the Lua handler `run` through a real engine, and shows its outcome.
+//! Runs the Lua handler `run` through a real engine, and shows its outcome.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use vise_engine::{
-    Answer, Application, Call, Engine, FlagDeclaration, Handler, Outcome, Reply, Session, Settings,
+    Answer, Application, Call, Engine, FlagDeclaration, Handler, Outcome, PluralRule, Reply,
+    Session, Settings,
 };
 use vise_lua::{LuaHandlers, Scripts};
 
@@ -13,9 +15,9 @@ pub fn script(top: &str, body: &str) -> Scripts {
     Scripts::new().file("handlers.lua", source)
 }
 
-/// The outcome of one call of a handler with this body.
+/// The outcome of one invocation of a handler with this body.
 pub fn check(body: &str) -> String {
-    Rig::new(&script("", body)).call("1234")
+    Rig::new(&script("", body)).run("1234")
 }
 
 #[track_caller]
@@ -29,12 +31,23 @@ impl Rig {
     pub fn new(scripts: &Scripts) -> Self {
         let mut settings = Settings::default();
         settings.flags.push(FlagDeclaration::new("locked", 9));
+        let french = "fra".parse().unwrap();
         let application = Application::builder(settings)
             .node("root", "HALT\nINCMP work *")
             .template("root", "root")
             .node("work", "LOAD run 0\nHALT\nINCMP _ *")
             .template("work", "work")
             .translation("swa".parse().unwrap(), "Hello", "Habari")
+            .plural_rule(
+                french,
+                PluralRule::parse("nplurals=2; plural=n > 1;").unwrap(),
+            )
+            .plural_translation(
+                french,
+                "%d day",
+                "%d days",
+                vec!["%d jour".into(), "%d jours".into()],
+            )
             .build()
             .unwrap();
         Self(
@@ -43,23 +56,29 @@ impl Rig {
         )
     }
 
-    pub fn call(&self, input: &str) -> String {
-        pollster::block_on(self.call_async(input))
+    pub fn run(&self, input: &str) -> String {
+        pollster::block_on(self.run_turn(input))
     }
 
-    pub async fn call_async(&self, input: &str) -> String {
-        self.call_in(&mut Session::new("+254700000001"), input)
-            .await
+    pub fn run_by(&self, deadline: Instant, session: &mut Session, input: &str) -> String {
+        self.0.turn(session, "").unwrap();
+        let turn = self.0.begin(session, input).deadline(deadline);
+        pollster::block_on(turn.run_async()).unwrap();
+        OUTCOME.take()
     }
 
-    pub async fn call_in(&self, session: &mut Session, input: &str) -> String {
+    pub async fn run_turn(&self, input: &str) -> String {
+        self.run_in(&mut Session::new("+254700000001"), input).await
+    }
+
+    pub async fn run_in(&self, session: &mut Session, input: &str) -> String {
         self.0.turn(session, "").unwrap();
         self.0.begin(session, input).run_async().await.unwrap();
         OUTCOME.take()
     }
 }
 
-/// Hands the outcome to [`Rig::call_in`] as text.
+/// Hands the outcome to [`Rig::run_in`] as text.
 struct Recorder(LuaHandlers);
 
 impl Handler for Recorder {

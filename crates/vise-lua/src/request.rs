@@ -4,51 +4,45 @@ use std::collections::BTreeMap;
 
 use mlua::{Lua, Table, Value};
 
-use crate::meter::Meter;
-use crate::values::{Viewer, name_of, text, wrong_type};
-use crate::{HttpRequest, HttpResponse, json};
+use crate::http::{HttpRequest, HttpResponse};
+use crate::json;
+use crate::values::{name_of, table, text, wrong_type};
 
 /// The most that the names and values of one request's headers may take together.
 const MAX_HEADER_BYTES: usize = 64 * 1024;
 
-pub(crate) fn request(
-    lua: &Lua,
-    meter: &Meter,
-    viewer: &Viewer,
-    options: Value,
-) -> mlua::Result<HttpRequest> {
+/// Reads the argument of `ctx:http`.
+pub(crate) fn read(lua: &Lua, options: Value) -> mlua::Result<HttpRequest> {
     let (mut method, mut url, mut bodies, mut headers) = (None, None, Vec::new(), BTreeMap::new());
     let mut is_json = false;
-    viewer
-        .table(options, "the argument of ctx:http")?
-        .for_each(|key: Value, value: Value| {
-            match key.as_string().map(|key| key.as_bytes()).as_deref() {
-                Some(b"method") => method = Some(token(&value, "`method`")?.to_ascii_uppercase()),
-                Some(b"url") => url = Some(text(&value, "`url`")?),
-                Some(b"headers") => headers = read_headers(&viewer.table(value, "`headers`")?)?,
-                Some(b"body") => match value.as_string() {
-                    Some(body) => bodies.push(body.as_bytes().to_vec()),
-                    None => {
-                        return Err(wrong_type(
-                            "`body`",
-                            "a string (a table goes in `json`)",
-                            &value,
-                        ));
-                    }
-                },
-                Some(b"json") => {
-                    is_json = true;
-                    bodies.push(json::encode(lua, meter, viewer, value)?.into_bytes());
+    table(options, "the argument of ctx:http")?.for_each(|key: Value, value: Value| {
+        match key.as_string().map(|key| key.as_bytes()).as_deref() {
+            Some(b"method") => method = Some(token(&value, "`method`")?.to_ascii_uppercase()),
+            Some(b"url") => url = Some(text(&value, "`url`")?),
+            Some(b"headers") => headers = read_headers(&table(value, "`headers`")?)?,
+            Some(b"body") => match value.as_string() {
+                Some(body) => bodies.push(body.as_bytes().to_vec()),
+                None => {
+                    return Err(wrong_type(
+                        "`body`",
+                        "a string (a table goes in `json`)",
+                        &value,
+                    ));
                 }
-                _ => {
-                    return Err(mlua::Error::runtime(format!(
-                        "ctx:http got {} as a key; it takes method, url, headers, and body or json",
-                        name_of(&key)
-                    )));
-                }
+            },
+            Some(b"json") => {
+                is_json = true;
+                bodies.push(json::encode(lua, value)?.into_bytes());
             }
-            Ok(())
-        })?;
+            _ => {
+                return Err(mlua::Error::runtime(format!(
+                    "ctx:http got {} as a key; it takes method, url, headers, and body or json",
+                    name_of(&key)
+                )));
+            }
+        }
+        Ok(())
+    })?;
 
     let url = url.ok_or_else(|| mlua::Error::runtime("ctx:http needs a `url`"))?;
     let body = bodies.pop();
@@ -106,7 +100,8 @@ fn token(value: &Value, what: &str) -> mlua::Result<String> {
     Ok(word)
 }
 
-pub(crate) fn response(lua: &Lua, response: &HttpResponse) -> mlua::Result<Table> {
+/// Makes the table that `ctx:http` returns.
+pub(crate) fn reply(lua: &Lua, response: &HttpResponse) -> mlua::Result<Table> {
     let mut headers = BTreeMap::<String, String>::new();
     for (name, value) in &response.headers {
         headers

@@ -1,0 +1,2 @@
+refusals = (refusals or 0) + 1
+return false
