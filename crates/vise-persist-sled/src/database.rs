@@ -1,42 +1,47 @@
 use std::collections::HashSet;
 use std::error::Error;
 use std::fs::File;
-use std::ops::ControlFlow;
+use std::ops::{Bound, ControlFlow};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
+use std::time::Duration;
 
+use sled::{IVec, Tree};
 use vise_store::{LeaseTable, StoreError, Stored};
 
 use crate::envelope::Envelope;
-use crate::folder::{self, LOCK_POLL};
+use crate::folder;
+use crate::trees::{self, Range, Trees};
 
-/// sled counts its cache in bytes on disk; in memory the same pages take several times as much.
-const CACHE_BYTES: u64 = 16 * 1024 * 1024;
-/// How often sled calls fsync: the window in which a power cut can lose answered writes.
-const FSYNC_EVERY_MS: u64 = 500;
-/// How long the threads of a database that was just dropped may take to let go of its file.
-const CLOSE_GRACE: Duration = Duration::from_secs(10);
 /// A key in the `aside` tree is the id and then this many bytes that tell its copies apart.
 const ASIDE_SUFFIX_BYTES: usize = size_of::<u64>();
+/// How many entries a scan reads at a time.
+const PAGE: usize = 64;
+const EVERYTHING: Range = (Bound::Unbounded, Bound::Unbounded);
 
-/// The open database, which any thread reads and only the writer's thread changes.
+/// The database, which any thread reads and only the writer's thread changes, closes and reopens.
 pub(crate) struct Database {
     pub(crate) path: PathBuf,
-    pub(crate) sessions: sled::Db,
-    pub(crate) aside: sled::Tree,
+    /// The open trees, or the error for which they are closed.
+    trees: RwLock<sled::Result<Trees>>,
     locks: Mutex<Locks>,
-    /// Last, so that the folder is unlocked after the database has closed.
+    /// It comes last, so that the folder is unlocked after the database has closed.
     _folder_lock: File,
 }
 
-/// Who may touch which session now.
+/// Says which sessions are in use now.
 #[derive(Default)]
 pub(crate) struct Locks {
     pub(crate) leases: LeaseTable,
     /// Sessions written and not yet flushed. No turn may build on, or answer from, such a write.
     pub(crate) unflushed: HashSet<String>,
+}
+
+/// The order in which a scan goes through the keys.
+#[derive(Clone, Copy)]
+pub(crate) enum Order {
+    Ascending,
+    Descending,
 }
 
 impl Locks {
@@ -51,15 +56,57 @@ impl Locks {
 impl Database {
     pub(crate) fn open(path: &Path) -> Result<Self, StoreError> {
         let folder_lock = folder::claim(path)?;
-        let sessions = open_sled(path)?;
-        let aside = sessions.open_tree("aside");
+        let trees = Trees::open(path).map_err(|error| {
+            if trees::is_held(&error) {
+                return StoreError::Held { path: path.into() };
+            }
+            failure(path, error)
+        })?;
         Ok(Self {
             path: path.to_owned(),
-            aside: aside.map_err(|error| failure(path, error))?,
-            sessions,
+            trees: RwLock::new(Ok(trees)),
             locks: Mutex::default(),
             _folder_lock: folder_lock,
         })
+    }
+
+    /// Runs `work` on the open trees. It must keep no handle to them, or they could not be reopened.
+    pub(crate) fn with_trees<T>(
+        &self,
+        work: impl FnOnce(&Trees) -> sled::Result<T>,
+    ) -> sled::Result<T> {
+        let trees = self.trees.read().unwrap_or_else(PoisonError::into_inner);
+        work(trees.as_ref().map_err(Clone::clone)?)
+    }
+
+    /// Does what `with_trees` does, and names the store in its error.
+    pub(crate) fn read<T>(
+        &self,
+        work: impl FnOnce(&Trees) -> sled::Result<T>,
+    ) -> Result<T, StoreError> {
+        self.with_trees(work).map_err(|error| self.failure(error))
+    }
+
+    /// Closes the database after a write error, which also forgets every write that was not flushed.
+    pub(crate) fn close(&self, cause: sled::Error) {
+        self.replace_trees(Err(cause));
+    }
+
+    /// Opens the database again, and says whether that worked.
+    pub(crate) fn reopen(&self) -> bool {
+        let room = folder::check_room(&self.path).map_err(sled::Error::Io);
+        let trees = room.and_then(|()| Trees::open(&self.path));
+        let is_open = trees.is_ok();
+        self.replace_trees(trees);
+        is_open
+    }
+
+    fn replace_trees(&self, new: sled::Result<Trees>) {
+        let mut trees = self.trees.write().unwrap_or_else(PoisonError::into_inner);
+        let old = std::mem::replace(&mut *trees, new);
+        // Closing takes time, and readers should fail at once meanwhile.
+        drop(trees);
+        drop(old);
     }
 
     pub(crate) fn locks(&self) -> MutexGuard<'_, Locks> {
@@ -70,12 +117,8 @@ impl Database {
         failure(&self.path, cause)
     }
 
-    pub(crate) fn get(&self, id: &str) -> Result<Option<sled::IVec>, StoreError> {
-        self.sessions.get(id).map_err(|error| self.failure(error))
-    }
-
     pub(crate) fn load(&self, id: &str) -> Result<Option<Stored>, StoreError> {
-        let value = self.get(id)?;
+        let value = self.read(|trees| trees.sessions.get(id))?;
         let envelope = Envelope::live(value.as_deref())?;
         Ok(envelope.map(|found| Stored::new(found.revision, found.record.to_vec())))
     }
@@ -84,57 +127,58 @@ impl Database {
         &self,
         visit: &mut dyn FnMut(&str, &[u8]) -> ControlFlow<()>,
     ) -> Result<(), StoreError> {
-        self.walk(&self.sessions, |key, value| {
-            let record = match Envelope::decode(value) {
-                Ok(envelope) if envelope.has_expired() => return ControlFlow::Continue(()),
-                Ok(envelope) => envelope.record,
-                Err(_) => &[],
-            };
-            visit(&String::from_utf8_lossy(key), record)
-        })
+        self.walk(
+            |trees| &trees.sessions,
+            EVERYTHING,
+            Order::Ascending,
+            |key, value| {
+                let record = match Envelope::decode(value) {
+                    Ok(envelope) if envelope.has_expired() => return ControlFlow::Continue(()),
+                    Ok(envelope) => envelope.record,
+                    Err(_) => &[],
+                };
+                visit(&String::from_utf8_lossy(key), record)
+            },
+        )
     }
 
     pub(crate) fn scan_aside(
         &self,
         visit: &mut dyn FnMut(&str, &[u8]) -> ControlFlow<()>,
     ) -> Result<(), StoreError> {
-        self.walk(&self.aside, |key, value| {
-            let id = &key[..key.len().saturating_sub(ASIDE_SUFFIX_BYTES)];
-            visit(&String::from_utf8_lossy(id), value)
-        })
+        self.walk(
+            |trees| &trees.aside,
+            EVERYTHING,
+            Order::Ascending,
+            |key, value| {
+                let id = &key[..key.len().saturating_sub(ASIDE_SUFFIX_BYTES)];
+                visit(&String::from_utf8_lossy(id), value)
+            },
+        )
     }
 
-    fn walk(
+    /// Reads a page at a time, so that a slow visitor does not keep a failed database open.
+    pub(crate) fn walk(
         &self,
-        tree: &sled::Tree,
-        mut visit: impl FnMut(&[u8], &[u8]) -> ControlFlow<()>,
+        tree: fn(&Trees) -> &Tree,
+        mut range: Range,
+        order: Order,
+        mut visit: impl FnMut(&IVec, &[u8]) -> ControlFlow<()>,
     ) -> Result<(), StoreError> {
-        for entry in tree {
-            let (key, value) = entry.map_err(|error| self.failure(error))?;
-            if visit(&key, &value).is_break() {
-                break;
-            }
-        }
-        Ok(())
-    }
-}
-
-fn open_sled(path: &Path) -> Result<sled::Db, StoreError> {
-    let config = sled::Config::new()
-        .path(path)
-        .cache_capacity(CACHE_BYTES)
-        .flush_every_ms(Some(FSYNC_EVERY_MS));
-    let deadline = Instant::now() + CLOSE_GRACE;
-    loop {
-        match config.open() {
-            // sled tells a held lock from other faults by its message alone.
-            Err(sled::Error::Io(error)) if error.to_string().contains("could not acquire lock") => {
-                if Instant::now() >= deadline {
-                    return Err(StoreError::Held { path: path.into() });
+        loop {
+            let page: Vec<_> = self.read(|trees| {
+                let entries = tree(trees).range(range.clone());
+                match order {
+                    Order::Ascending => entries.take(PAGE).collect(),
+                    Order::Descending => entries.rev().take(PAGE).collect(),
                 }
-                thread::sleep(LOCK_POLL);
+            })?;
+            let is_stopped = page.iter().any(|(key, value)| visit(key, value).is_break());
+            match (page.get(PAGE - 1).filter(|_| !is_stopped), order) {
+                (Some((last, _)), Order::Ascending) => range.0 = Bound::Excluded(last.clone()),
+                (Some((last, _)), Order::Descending) => range.1 = Bound::Excluded(last.clone()),
+                (None, _) => return Ok(()),
             }
-            opened => return opened.map_err(|error| failure(path, error)),
         }
     }
 }

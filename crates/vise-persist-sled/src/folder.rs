@@ -10,6 +10,11 @@ use vise_store::StoreError;
 const MARKER_FILE: &str = "vise-store";
 const MARKER_TEXT: &[u8] = b"vise sled store, layout 1\n";
 
+/// The file that is written and removed again to see whether the disk has room.
+const ROOM_FILE: &str = "room-check";
+/// The room that sled needs to go on: one of its segments.
+const ROOM_BYTES: usize = 512 * 1024;
+
 /// How long to wait for a process that is on its way out.
 const LOCK_GRACE: Duration = Duration::from_millis(500);
 pub(crate) const LOCK_POLL: Duration = Duration::from_millis(2);
@@ -31,6 +36,13 @@ pub(crate) fn claim(path: &Path) -> Result<File, StoreError> {
     }
     check_layout(&mut marker).map_err(|error| refuse(&error))?;
     Ok(marker)
+}
+
+/// Checks that the disk takes writes again. Opening sled on a full disk would only fail slowly.
+pub(crate) fn check_room(path: &Path) -> io::Result<()> {
+    let file = path.join(ROOM_FILE);
+    let written = fs::write(&file, vec![1; ROOM_BYTES]);
+    written.and(fs::remove_file(file))
 }
 
 fn open_marker(path: &Path) -> io::Result<File> {

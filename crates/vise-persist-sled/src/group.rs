@@ -4,18 +4,26 @@ use vise_store::{BatchOptions, BatchOutcome, Lease, Revision, StoreError};
 
 use crate::database::Database;
 use crate::envelope::{Envelope, expiry_after};
+use crate::trees::Trees;
+
+/// The probe writes a whole block of the disk, since a few bytes could fit where a turn would not.
+const PROBE_BYTES: usize = 4096;
 
 /// Writes that share one flush. One thread makes them all, so nothing comes between a check and
 /// its write.
 pub(crate) struct Group<'a> {
     database: &'a Database,
+    trees: &'a Trees,
+    has_probed: bool,
     pub(crate) wrote_an_expiry: bool,
 }
 
 impl<'a> Group<'a> {
-    pub(crate) fn new(database: &'a Database) -> Self {
+    pub(crate) fn new(database: &'a Database, trees: &'a Trees) -> Self {
         Self {
             database,
+            trees,
+            has_probed: false,
             wrote_an_expiry: false,
         }
     }
@@ -34,7 +42,7 @@ impl<'a> Group<'a> {
             }
             locks.unflushed.insert(id.to_owned());
         }
-        let value = self.database.get(id)?;
+        let value = self.check(self.trees.sessions.get(id))?;
         match Envelope::live(value.as_deref())? {
             Some(found) if Some(found.revision) != lease.revision() => Err(StoreError::Conflict),
             _ => self.put(id, record, retention.map(expiry_after)),
@@ -81,7 +89,7 @@ impl<'a> Group<'a> {
 
     pub(crate) fn delete(&mut self, id: &str) -> Result<bool, StoreError> {
         let value = self.claim(id)?;
-        self.check(self.database.sessions.remove(id))?;
+        self.check(self.trees.sessions.remove(id))?;
         Ok(!matches!(Envelope::live(value.as_deref()), Ok(None)))
     }
 
@@ -92,19 +100,40 @@ impl<'a> Group<'a> {
             Ok(Some(found)) => found.record,
             Err(_) => value.as_deref().unwrap_or_default(),
         };
-        let copy = self.check(self.database.sessions.generate_id())?;
+        let copy = self.check(self.trees.sessions.generate_id())?;
         let key = [id.as_bytes(), &copy.to_be_bytes()].concat();
         // Both trees share one log, so a crash can keep the copy alone but never the removal alone.
-        self.check(self.database.aside.insert(key, bytes))?;
-        self.check(self.database.sessions.remove(id))?;
+        self.check(self.trees.aside.insert(key, bytes))?;
+        self.check(self.trees.sessions.remove(id))?;
         Ok(true)
     }
 
-    /// Makes the group's writes durable, and lets turns at their sessions again.
+    /// Makes a change that involves no session.
+    pub(crate) fn change<T>(
+        &self,
+        change: impl FnOnce(&Trees) -> sled::Result<T>,
+    ) -> Result<T, StoreError> {
+        self.check(change(self.trees))
+    }
+
+    /// Writes something, so that the flush shows whether the disk takes writes.
+    pub(crate) fn probe(&mut self) -> Result<(), StoreError> {
+        if !std::mem::replace(&mut self.has_probed, true) {
+            // sled leaves out a write that changes nothing.
+            let value = Revision::random()
+                .0
+                .to_be_bytes()
+                .repeat(PROBE_BYTES / size_of::<u64>());
+            self.check(self.trees.probe.insert([], value))?;
+        }
+        Ok(())
+    }
+
+    /// Makes the group's writes durable.
     pub(crate) fn flush(self) -> sled::Result<()> {
-        let flushed = self.database.sessions.flush();
-        self.database.locks().unflushed.clear();
-        flushed.map(drop)
+        self.trees.sessions.flush()?;
+        // A write that sled refused leaves nothing to flush.
+        self.trees.health()
     }
 
     /// Keeps turns away from a session until the flush, and reads its value.
@@ -116,7 +145,7 @@ impl<'a> Group<'a> {
             }
             locks.unflushed.insert(id.to_owned());
         }
-        self.database.get(id)
+        self.check(self.trees.sessions.get(id))
     }
 
     fn put(
@@ -131,7 +160,7 @@ impl<'a> Group<'a> {
             expires,
             record,
         };
-        self.check(self.database.sessions.insert(id, envelope.encode()))?;
+        self.check(self.trees.sessions.insert(id, envelope.encode()))?;
         self.wrote_an_expiry |= expires.is_some();
         Ok(revision)
     }

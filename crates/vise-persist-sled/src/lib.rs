@@ -1,26 +1,30 @@
 #![doc = include_str!("../README.md")]
 
+mod counts;
 mod database;
 mod envelope;
 mod folder;
 mod group;
+mod submissions;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod trees;
 mod writer;
 
 use std::fmt;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use vise_store::{
-    Acquired, BatchOptions, BatchOutcome, Lease, LeaseStore, Revision, Store, StoreError,
-    StoreFuture, Stored, check_batch, check_id, check_record,
+    Acquired, BatchOptions, BatchOutcome, CountBatch, Form, Lease, LeaseStore, Revision,
+    ScreenCounts, Store, StoreError, StoreFuture, Stored, Submission, check_batch, check_id,
+    check_record,
 };
 
-use database::Database;
+use database::{Database, Order};
 use writer::Writer;
 
 /// A session store in a folder on this machine.
@@ -38,6 +42,13 @@ impl SledStore {
         let database = Arc::new(Database::open(path.as_ref())?);
         let writer = Writer::spawn(Arc::clone(&database))?;
         Ok(Self { writer, database })
+    }
+
+    async fn add(&self, new: Vec<Submission>) -> Result<u64, StoreError> {
+        new.iter().try_for_each(Submission::check)?;
+        self.writer
+            .write(move |group| group.change(|trees| submissions::add(&trees.results, &new)))
+            .await
     }
 }
 
@@ -106,6 +117,56 @@ impl Store for SledStore {
                 .collect()
         })
     }
+
+    fn add_submissions(&self, submissions: &[Submission]) -> Result<u64, StoreError> {
+        pollster::block_on(self.add(submissions.to_vec()))
+    }
+
+    fn forms(&self) -> Result<Vec<Form>, StoreError> {
+        submissions::forms(&self.database)
+    }
+
+    fn scan_submissions(
+        &self,
+        form: &str,
+        since_ms: u64,
+        visit: &mut dyn FnMut(&Submission) -> ControlFlow<()>,
+    ) -> Result<(), StoreError> {
+        submissions::walk(&self.database, form, since_ms, Order::Ascending, |one| {
+            visit(&one)
+        })
+    }
+
+    fn latest_submissions(&self, form: &str, limit: usize) -> Result<Vec<Submission>, StoreError> {
+        let mut latest = Vec::new();
+        submissions::walk(&self.database, form, 0, Order::Descending, |submission| {
+            if latest.len() == limit {
+                return ControlFlow::Break(());
+            }
+            latest.push(submission);
+            ControlFlow::Continue(())
+        })?;
+        Ok(latest)
+    }
+
+    fn erase_submissions(&self, subscriber: &str) -> Result<u64, StoreError> {
+        check_id(subscriber)?;
+        submissions::remove(&self.database, &self.writer, u64::MAX, Some(subscriber))
+    }
+
+    fn expire_submissions(&self, before_ms: u64) -> Result<u64, StoreError> {
+        submissions::remove(&self.database, &self.writer, before_ms, None)
+    }
+
+    fn add_counts(&self, batch: &CountBatch) -> Result<(), StoreError> {
+        let batch = batch.clone();
+        self.writer
+            .write_blocking(move |group| group.change(|trees| counts::add(&trees.results, &batch)))
+    }
+
+    fn counts(&self, days: RangeInclusive<u32>) -> Result<Vec<ScreenCounts>, StoreError> {
+        counts::read(&self.database, &days)
+    }
 }
 
 impl LeaseStore for SledStore {
@@ -146,6 +207,10 @@ impl LeaseStore for SledStore {
     }
 
     fn ping(&self) -> StoreFuture<'_, ()> {
-        Box::pin(self.writer.write(|_| Ok(())))
+        Box::pin(self.writer.write(|group| group.probe()))
+    }
+
+    fn submit<'a>(&'a self, submission: &'a Submission) -> StoreFuture<'a, bool> {
+        Box::pin(async { Ok(self.add(vec![submission.clone()]).await? == 1) })
     }
 }

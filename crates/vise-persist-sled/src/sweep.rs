@@ -14,7 +14,7 @@ pub(crate) struct Sweep {
     position: Bound<sled::IVec>,
     /// Whether this round has met a record that expires, or one was written during it.
     needs_another_round: bool,
-    /// `None` while no record expires.
+    /// The time of the next step. There is none while no record expires.
     due: Option<Instant>,
 }
 
@@ -38,8 +38,12 @@ impl Sweep {
         self.due.get_or_insert_with(|| Instant::now() + PAUSE);
     }
 
-    pub(crate) fn step(&mut self, sessions: &sled::Tree) -> sled::Result<()> {
+    /// Puts the next step off. Run this before each step, so that one that fails is not repeated at once.
+    pub(crate) fn postpone(&mut self) {
         self.due = Some(Instant::now() + PAUSE);
+    }
+
+    pub(crate) fn step(&mut self, sessions: &sled::Tree) -> sled::Result<()> {
         let (mut seen, mut removed) = (0, 0);
         let rest = sessions.range((self.position.clone(), Bound::Unbounded));
         for entry in rest.take(STEP) {

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use pollster::block_on;
-use vise_store::contract;
+use vise_store::{SubmissionId, contract};
 
 use super::*;
 
@@ -12,11 +12,15 @@ fn open() -> (SledStore, tempfile::TempDir) {
     (SledStore::open(&folder).unwrap(), folder)
 }
 
+fn trees<T>(store: &SledStore, work: impl FnOnce(&trees::Trees) -> sled::Result<T>) -> T {
+    store.database.with_trees(work).unwrap()
+}
+
 #[test]
 fn a_damaged_envelope_is_listed_and_kept() {
     let (store, _folder) = open();
     for value in [&b"\x01short"[..], b"\x02 a newer version of the envelope"] {
-        let damage = |id: &str| drop(store.database.sessions.insert(id, value).unwrap());
+        let damage = |id: &str| drop(trees(&store, |t| t.sessions.insert(id, value)));
         contract::check_damage(&store, damage).unwrap();
     }
 }
@@ -28,7 +32,7 @@ fn a_commit_checks_the_revision() {
         panic!("the session is free");
     };
     let foreign = b"\x01\0\0\0\0\0\0\0\x07\0\0\0\0\0\0\0\0other";
-    store.database.sessions.insert("a", foreign).unwrap();
+    trees(&store, |t| t.sessions.insert("a", foreign));
     let result = block_on(store.commit(&lease, vec![1], None));
     assert!(matches!(result, Err(StoreError::Conflict)));
 }
@@ -38,23 +42,64 @@ fn the_layout_is_pinned() {
     let (store, _folder) = open();
     let revision = store.save("+254", None, b"record".to_vec()).unwrap();
     let expected = [&[1][..], &revision.0.to_be_bytes(), &[0; 8], b"record"].concat();
-    assert_eq!(store.database.get("+254").unwrap().unwrap(), expected);
+    assert_eq!(trees(&store, |t| t.sessions.get("+254")).unwrap(), expected);
 
     store.set_aside("+254").unwrap();
-    let aside = store.database.sessions.open_tree("aside").unwrap();
-    let (key, value) = aside.first().unwrap().unwrap();
+    let (key, value) = trees(&store, |t| t.sessions.open_tree("aside")?.first()).unwrap();
     assert_eq!((&key[..4], key.len()), (&b"+254"[..], 12));
     assert_eq!(value, b"record");
 }
 
 #[test]
+fn the_layout_of_results_is_pinned() {
+    let (store, _folder) = open();
+    let submission = Submission::new("survey", SubmissionId(65), 1000, "+254", b"yes".into());
+    store.add_submission(&submission).unwrap();
+    let batch = CountBatch::new([ScreenCounts::new(7, "pin", [4, 3, 2, -1])]).unwrap();
+    store.add_counts(&batch).unwrap();
+
+    let (id, time) = (65_u128.to_be_bytes(), 1000_u64.to_be_bytes());
+    let expected = [
+        (b"b".to_vec(), batch.id().to_be_bytes().to_vec()),
+        (
+            b"c\0\0\0\x07pin".to_vec(),
+            [4_i64, 3, 2, -1].map(i64::to_be_bytes).concat(),
+        ),
+        (b"fsurvey".to_vec(), 1_u64.to_be_bytes().to_vec()),
+        ([&b"isurvey\0"[..], &id].concat(), time.to_vec()),
+        (
+            [&b"ssurvey\0"[..], &time, &id].concat(),
+            b"\x04+254yes".to_vec(),
+        ),
+    ];
+    let found: Vec<_> = trees(&store, |t| {
+        t.sessions.open_tree("results")?.iter().collect()
+    });
+    assert_eq!(
+        found,
+        expected.map(|(key, value)| (key.into(), value.into()))
+    );
+}
+
+#[test]
 fn no_turn_starts_from_a_write_that_is_not_flushed() {
     let (store, _folder) = open();
-    let mut group = group::Group::new(&store.database);
-    group.save("a", None, b"record").unwrap();
+    let (written, is_written) = std::sync::mpsc::channel();
+    let (flush, may_flush) = std::sync::mpsc::channel();
     let acquire = || block_on(store.acquire("a", Duration::MAX)).unwrap();
-    assert!(matches!(acquire(), Acquired::Busy));
-    group.flush().unwrap();
+    let save = move |group: &mut group::Group<'_>| {
+        let saved = group.save("a", None, b"record");
+        written.send(()).unwrap();
+        may_flush.recv().unwrap();
+        saved
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(|| store.writer.write_blocking(save).unwrap());
+        is_written.recv().unwrap();
+        let meanwhile = acquire();
+        flush.send(()).unwrap();
+        assert!(matches!(meanwhile, Acquired::Busy));
+    });
     assert!(matches!(acquire(), Acquired::Granted { .. }));
 }
 
@@ -68,7 +113,7 @@ fn expired_records_leave_the_database() {
         let records = (0..1000).map(|n| (n.to_string(), vec![1])).collect();
         store.save_batch(records, options).unwrap();
         let start = Instant::now();
-        while store.database.sessions.len() > 1 {
+        while trees(&store, |t| Ok(t.sessions.len())) > 1 {
             assert!(start.elapsed() < Duration::from_secs(60));
             std::thread::sleep(Duration::from_millis(50));
         }

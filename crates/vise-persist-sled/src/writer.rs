@@ -1,6 +1,7 @@
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
 
 use futures_channel::oneshot;
 use vise_store::StoreError;
@@ -8,9 +9,12 @@ use vise_store::StoreError;
 use crate::database::Database;
 use crate::group::Group;
 use crate::sweep::Sweep;
+use crate::trees::Trees;
 
 /// The most writes that wait for one flush.
 const MAX_GROUP: usize = 1024;
+/// How often the database is checked for a write error, and a closed one is tried again.
+const CHECK_EVERY: Duration = Duration::from_millis(500);
 
 /// The thread that makes every write: it takes all that are waiting, flushes once, and answers.
 pub(crate) struct Writer {
@@ -18,7 +22,8 @@ pub(crate) struct Writer {
     running: Option<(Sender<Job>, JoinHandle<()>)>,
 }
 
-type Job = Box<dyn FnOnce(&mut Group<'_>) -> Answer + Send>;
+/// Makes its change in a group, unless the database is closed.
+type Job = Box<dyn FnOnce(Option<&mut Group<'_>>) -> Answer + Send>;
 /// Tells the caller its result, given that of the flush.
 type Answer = Box<dyn FnOnce(Result<(), StoreError>)>;
 
@@ -26,11 +31,22 @@ impl Writer {
     pub(crate) fn spawn(database: Arc<Database>) -> Result<Self, StoreError> {
         let (jobs, queue) = mpsc::channel();
         let shared = Arc::clone(&database);
-        let thread = thread::Builder::new()
-            .name("vise-sled".into())
-            .spawn(move || serve(&shared, &queue))
-            .map_err(|error| database.failure(error))?;
-        let running = Some((jobs, thread));
+        let run = move || {
+            let (running, stopped) = mpsc::channel();
+            let database = &*shared;
+            thread::scope(move |scope| {
+                let watcher = thread::Builder::new().name("vise-sled-watch".into());
+                if let Err(error) =
+                    watcher.spawn_scoped(scope, move || wake_after_failure(database, &stopped))
+                {
+                    tracing::warn!(%error, "cannot watch the store for write errors");
+                }
+                serve(database, &queue);
+                drop(running);
+            });
+        };
+        let thread = thread::Builder::new().name("vise-sled".into()).spawn(run);
+        let running = Some((jobs, thread.map_err(|error| database.failure(error))?));
         Ok(Self { database, running })
     }
 
@@ -38,10 +54,16 @@ impl Writer {
         &self,
         change: impl FnOnce(&mut Group<'_>) -> Result<T, StoreError> + Send + 'static,
     ) -> Result<T, StoreError> {
+        // A write does not wait in the queue while the database is being opened again.
+        self.database.read(|_| Ok(()))?;
         let (reply, result) = oneshot::channel();
         let job: Job = Box::new(move |group| {
-            let changed = change(group);
-            Box::new(move |flushed| drop(reply.send(flushed.and(changed))))
+            let changed = group.map(change);
+            Box::new(move |flushed| {
+                if let Some(result) = flushed.err().map(Err).or(changed) {
+                    drop(reply.send(result));
+                }
+            })
         });
         if let Some((jobs, _)) = &self.running {
             // A job that cannot be sent is dropped with its `reply`, which is noticed below.
@@ -70,27 +92,56 @@ impl Drop for Writer {
 
 fn serve(database: &Database, queue: &Receiver<Job>) {
     let mut sweep = Sweep::new();
+    let mut reopen_at: Option<Instant> = None;
     loop {
-        match queue.recv_timeout(sweep.time_to_next_step()) {
-            Ok(first) => {
-                let mut group = Group::new(database);
-                let jobs = std::iter::once(first).chain(queue.try_iter());
-                let answers: Vec<_> = jobs.take(MAX_GROUP).map(|job| job(&mut group)).collect();
-                if group.wrote_an_expiry {
-                    sweep.note_expiry_written();
-                }
-                let flushed = group.flush();
-                for answer in answers {
-                    answer(flushed.clone().map_err(|error| database.failure(error)));
-                }
-            }
-            Err(RecvTimeoutError::Timeout) => {}
+        let first = match queue.recv_timeout(sweep.time_to_next_step().min(CHECK_EVERY)) {
             Err(RecvTimeoutError::Disconnected) => return,
+            received => received.ok(),
+        };
+        let mut jobs = first.into_iter().chain(queue.try_iter()).take(MAX_GROUP);
+        let mut answers = Vec::new();
+        let flushed = database.with_trees(|trees| {
+            let mut group = Group::new(database, trees);
+            answers.extend(jobs.by_ref().map(|job| job(Some(&mut group))));
+            if group.wrote_an_expiry {
+                sweep.note_expiry_written();
+            }
+            if answers.is_empty() {
+                trees.health()
+            } else {
+                group.flush()
+            }
+        });
+        if let (Err(error), None) = (&flushed, reopen_at) {
+            tracing::error!(%error, "cannot write to the store; it will be opened again");
+            database.close(error.clone());
+            reopen_at = Some(Instant::now());
         }
-        if sweep.time_to_next_step().is_zero()
-            && let Err(error) = sweep.step(&database.sessions)
-        {
-            tracing::warn!(%error, "cannot remove expired sessions");
+        database.locks().unflushed.clear();
+        if flushed.is_err() {
+            answers.extend(jobs.map(|job| job(None)));
         }
+        for answer in answers {
+            answer(flushed.clone().map_err(|error| database.failure(error)));
+        }
+        if reopen_at.is_some_and(|due| due <= Instant::now()) {
+            reopen_at = (!database.reopen()).then(|| Instant::now() + CHECK_EVERY);
+        }
+        if sweep.time_to_next_step().is_zero() {
+            sweep.postpone();
+            let swept = database.with_trees(|trees| sweep.step(&trees.sessions));
+            if let (Err(error), None) = (swept, reopen_at) {
+                tracing::warn!(%error, "cannot remove expired sessions");
+            }
+        }
+    }
+}
+
+/// sled can record a write error without waking a flush that waits for that write. Another flush
+/// sees the error, and wakes it.
+fn wake_after_failure(database: &Database, stopped: &Receiver<()>) {
+    let wake = |trees: &Trees| trees.health().or_else(|_| trees.sessions.flush().map(drop));
+    while stopped.recv_timeout(CHECK_EVERY) == Err(RecvTimeoutError::Timeout) {
+        let _ = database.with_trees(wake);
     }
 }

@@ -15,12 +15,16 @@ use std::time::Duration;
 use std::{env, fs};
 
 use vise_persist_sled::SledStore;
-use vise_store::{Acquired, LeaseStore, Revision, Store, StoreError, Stored, contract};
+use vise_store::{
+    Acquired, LeaseStore, Revision, Store, StoreError, Stored, Submission, SubmissionId, contract,
+};
 
 #[test]
 fn keeps_the_contract() {
     let folder = tempfile::tempdir().unwrap();
-    contract::check(&SledStore::open(&folder).unwrap()).unwrap();
+    let store = SledStore::open(&folder).unwrap();
+    contract::check(&store).unwrap();
+    contract::check_results(&store).unwrap();
 }
 
 #[test]
@@ -123,6 +127,11 @@ fn another_process_holds_the_store_and_loses_nothing_when_killed() {
         let store = SledStore::open(&folder).unwrap();
         for (id, turn) in answered {
             assert!(count(store.load(&id).unwrap()) >= turn);
+            assert!(store.latest_submissions(&id, usize::MAX).unwrap().len() as u64 >= turn / 8);
+        }
+        for form in store.forms().unwrap() {
+            let stored = store.latest_submissions(&form.name, usize::MAX).unwrap();
+            assert_eq!(stored.len() as u64, form.submissions);
         }
     }
 }
@@ -132,6 +141,10 @@ async fn take_turns(store: &SledStore, id: String) {
     while let Ok(Acquired::Granted { lease, stored }) = store.acquire(&id, Duration::MAX).await {
         let turn = count(stored) + 1;
         let record = turn.to_be_bytes().repeat(100);
+        let submission = Submission::new(&id, SubmissionId(turn.into()), turn, &id, Vec::new());
+        if turn.is_multiple_of(8) {
+            store.submit(&submission).await.unwrap();
+        }
         store.commit(&lease, record, None).await.unwrap();
         println!("turn {id} {turn}");
     }
