@@ -113,7 +113,8 @@ impl Redis {
         self.wait_for_primary()
     }
 
-    pub(crate) fn wait_for_primary(&self) -> io::Result<()> {
+    /// Waits until the server is a replica that has its primary's data.
+    pub fn wait_for_primary(&self) -> io::Result<()> {
         wait_until("a replica to copy its primary", || {
             Ok(self
                 .cli(&["info", "replication"])?
