@@ -12,7 +12,7 @@ const INVOCATIONS_PER_TURN: usize = 10;
 /// Without `TURNS`, each case runs for this long.
 const DEFAULT_TIME: Duration = Duration::from_millis(500);
 
-/// A name, more for the top level, and the handler's body.
+/// A name, more for the top level, and the handler's body. `ROWS` and `FUNCTIONS` are written out.
 const CASES: [(&str, &str, &str); 9] = [
     ("closure", "", ""),
     ("lua_string", "", "return 'KES 1,250.00'"),
@@ -21,11 +21,7 @@ const CASES: [(&str, &str, &str); 9] = [
         "",
         "return { content = 'KES 1,250.00', reset = { 8 } }",
     ),
-    (
-        "lua_100_functions",
-        "for i = 1, 99 do local n = { i } M['f' .. i] = function() return n[1] end end",
-        "return 'KES 1,250.00'",
-    ),
+    ("lua_100_functions", "FUNCTIONS", "return 'KES 1,250.00'"),
     (
         "lua_data",
         "",
@@ -85,7 +81,10 @@ fn engine(top: &str, body: &str) -> Result<Engine, Box<dyn Error>> {
     let rows: String = (1..=5000)
         .map(|id| format!("{{ id = {id}, label = 'KES 1,250.00' }},\n"))
         .collect();
-    let top = top.replace("ROWS", &rows);
+    let functions: String = (1..100)
+        .map(|number| format!("function M.f{number}(ctx) return ctx.input end\n"))
+        .collect();
+    let top = top.replace("ROWS", &rows).replace("FUNCTIONS", &functions);
     let source = format!("local M = {{}} {top} function M.balance(ctx) {body} end return M");
     Ok(Scripts::new()
         .file("handlers.lua", source)

@@ -4,6 +4,7 @@ use mlua::{IntoLua, Lua, LuaString, Value};
 use scoped_tls_hkt::scoped_thread_local;
 use vise_engine::Call;
 
+use crate::fields::FieldReader;
 use crate::http::{HttpFuture, HttpRequest};
 use crate::limits::over_limit;
 use crate::scripts::Scripts;
@@ -70,12 +71,18 @@ impl<'a> Context<'a> {
             }
             b"translate" => self.translate(lua, &first, &second),
             b"http" => self.prepare_request(lua, first).map(|()| Value::Nil),
+            b"save" => self.save(lua, &first, second).map(|()| Value::Nil),
+            b"answers" => lua.create_table_from(call.answers()).map(Value::Table),
             b"session_id" => call.session_id().into_lua(lua),
             b"language" => call
                 .language()
                 .map(|language| language.code())
                 .into_lua(lua),
             b"node" => call.node().into_lua(lua),
+            b"screen" => call.screen().into_lua(lua),
+            b"service_code" => call.service_code().into_lua(lua),
+            b"network" => call.network().into_lua(lua),
+            b"gateway" => call.gateway().into_lua(lua),
             b"idempotency_key" => call.idempotency_key().into_lua(lua),
             _ => Ok(Value::Nil),
         }
@@ -90,6 +97,16 @@ impl<'a> Context<'a> {
         }
         data.set(key, text(value, "the value in ctx:set(key, value)")?)
             .map_err(mlua::Error::runtime)
+    }
+
+    fn save(&mut self, lua: &Lua, form: &Value, answers: Value) -> mlua::Result<()> {
+        let form = text(form, "the form in ctx:save(form, answers)")?;
+        let mut reader = FieldReader::new(lua);
+        let answers = reader.fields(answers, "the answers in ctx:save(form, answers)");
+        meter::charge(lua, reader.bytes as u64)?;
+        self.call
+            .save(&form, answers?)
+            .map_err(|failure| mlua::Error::runtime(failure.cause.unwrap_or_default()))
     }
 
     fn translate(&self, lua: &Lua, original: &Value, count: &Value) -> mlua::Result<Value> {

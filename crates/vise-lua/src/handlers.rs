@@ -13,7 +13,7 @@ use crate::scripts::{ENTRY, Scripts};
 use crate::state::{State, Step};
 
 /// A top level that takes more Lua instructions than this gets a warning when it is loaded.
-const SLOW_TOP_LEVEL: u64 = 100_000;
+const SLOW_TOP_LEVEL: u64 = 10_000;
 
 /// Compiled scripts, ready to run on any number of threads. Clones share their Lua states.
 #[derive(Clone)]
@@ -82,7 +82,8 @@ impl LuaHandlers {
         context: &Context<'_>,
         result: mlua::Result<mlua::Value>,
     ) -> Outcome {
-        let outcome = result.and_then(|value| reply::read(value, context.call.application()));
+        let outcome =
+            result.and_then(|value| reply::read(state.lua(), value, context.call.application()));
         self.0.pool.put_back(state);
         outcome.unwrap_or_else(|error| Err(self.failure(context.call.symbol(), &error)))
     }

@@ -2,6 +2,7 @@
 
 mod context;
 mod error;
+mod fields;
 mod handlers;
 mod http;
 mod json;

@@ -1,14 +1,16 @@
 //! Turns what a handler returned into its outcome.
 
-use mlua::Value;
+use mlua::{Lua, Value};
 use vise_engine::{Application, Failure, Flag, Flags, Outcome, Reply};
 
+use crate::fields::FieldReader;
 use crate::values::{flag, name_of, text, wrong_type};
 
 const CONTENT: &str = "the result's content";
 
-pub(crate) fn read(result: Value, application: &Application) -> mlua::Result<Outcome> {
+pub(crate) fn read(lua: &Lua, result: Value, application: &Application) -> mlua::Result<Outcome> {
     let (mut reply, mut status) = (Reply::default(), None);
+    let mut reader = FieldReader::new(lua);
     match result {
         Value::Nil => {}
         Value::Table(table) => table.for_each(|key: Value, value: Value| {
@@ -20,18 +22,38 @@ pub(crate) fn read(result: Value, application: &Application) -> mlua::Result<Out
                     Value::Integer(number) => status = Some(number),
                     other => return Err(wrong_type("the result's `fail`", "an integer", &other)),
                 },
-                _ => {
-                    return Err(mlua::Error::runtime(format!(
-                        "the result has {} as a key; it may have content, set, reset and fail",
-                        name_of(&key)
-                    )));
+                Some(b"accept") => match value {
+                    Value::Boolean(accepts) => reply.accepts = accepts,
+                    other => {
+                        return Err(wrong_type("the result's `accept`", "true or false", &other));
+                    }
+                },
+                Some(b"refuse") => reply.refusal = Some(text(&value, "the result's `refuse`")?),
+                Some(b"rows") => reply.rows = reader.rows(value)?,
+                Some(b"fields") => {
+                    for (name, value) in reader.fields(value, "the result's `fields`")? {
+                        reply.fields.push((name.as_str().into(), value.into()));
+                    }
                 }
+                _ => return Err(unknown_key(&key)),
             }
             Ok(())
         })?,
         content => reply.content = text(&content, CONTENT)?,
     }
     Ok(status.map_or(Ok(reply), |status| Err(Failure::status(status))))
+}
+
+fn unknown_key(key: &Value) -> mlua::Error {
+    let hint = if key.is_integer() {
+        ", and a list of rows goes in `rows`"
+    } else {
+        ""
+    };
+    mlua::Error::runtime(format!(
+        "the result has {} as a key; it may have content, set, reset, fail, accept, refuse, rows and fields{hint}",
+        name_of(key)
+    ))
 }
 
 fn flags(list: &Value, key: &str, application: &Application) -> mlua::Result<Vec<Flag>> {

@@ -61,6 +61,10 @@ impl State {
         })
     }
 
+    pub(crate) fn lua(&self) -> &Lua {
+        &self.lua
+    }
+
     pub(crate) fn run_top_level(&self) -> mlua::Result<TopLevel> {
         let Step::Done(result) = self.step(|| self.begin(None, ())) else {
             return Err(mlua::Error::runtime("the top level cannot wait"));

@@ -21,6 +21,9 @@ function methods:flag(flag) return ask("flag", flag) end
 ---@type fun(self: table, text: string, count: integer?): string
 function methods:translate(text, count) return ask("translate", text, count) end
 
+---@type fun(self: table, form: string, answers: table<string, string|number>)
+function methods:save(form, answers) ask("save", form, answers) end
+
 ---@type fun(self: table, request: table): { status: integer, ok: boolean, headers: table, body: string }
 function methods:http(request)
   if not isyieldable() then

@@ -7,6 +7,7 @@
 )]
 
 mod api;
+mod flows;
 mod http;
 mod isolation;
 mod limits;

@@ -1,5 +1,6 @@
 //! Runs the Lua handler `run` through a real engine, and shows its outcome.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -60,11 +61,18 @@ impl Rig {
         pollster::block_on(self.run_turn(input))
     }
 
+    pub fn outcome(&self, input: &str) -> Outcome {
+        let mut session = Session::new("id");
+        self.0.turn(&mut session, "").unwrap();
+        self.0.turn(&mut session, input).unwrap();
+        OUTCOME.take().unwrap()
+    }
+
     pub fn run_by(&self, deadline: Instant, session: &mut Session, input: &str) -> String {
         self.0.turn(session, "").unwrap();
         let turn = self.0.begin(session, input).deadline(deadline);
         pollster::block_on(turn.run_async()).unwrap();
-        OUTCOME.take()
+        describe(OUTCOME.take().unwrap())
     }
 
     pub async fn run_turn(&self, input: &str) -> String {
@@ -74,11 +82,11 @@ impl Rig {
     pub async fn run_in(&self, session: &mut Session, input: &str) -> String {
         self.0.turn(session, "").unwrap();
         self.0.begin(session, input).run_async().await.unwrap();
-        OUTCOME.take()
+        describe(OUTCOME.take().unwrap())
     }
 }
 
-/// Hands the outcome to [`Rig::run_in`] as text.
+/// Hands the outcome to the [`Rig`], and an empty reply to the engine.
 struct Recorder(LuaHandlers);
 
 impl Handler for Recorder {
@@ -90,16 +98,20 @@ impl Handler for Recorder {
     }
 }
 
-thread_local!(static OUTCOME: std::cell::RefCell<String> = const { std::cell::RefCell::new(String::new()) });
+thread_local!(static OUTCOME: RefCell<Option<Outcome>> = const { RefCell::new(None) });
 
 fn record(outcome: Outcome) -> Outcome {
-    OUTCOME.set(match outcome {
+    OUTCOME.set(Some(outcome));
+    Ok(Reply::default())
+}
+
+fn describe(outcome: Outcome) -> String {
+    match outcome {
         Ok(reply) if reply.set.is_empty() && reply.reset.is_empty() => reply.content,
         Ok(reply) => format!(
             "{} set {:?} reset {:?}",
             reply.content, reply.set, reply.reset
         ),
         Err(failure) => failure.to_string(),
-    });
-    Ok(Reply::default())
+    }
 }
