@@ -1,4 +1,4 @@
-//! Screen counts, in the tree `results`. A key's first byte says what it holds.
+//! Screen counts, in the tree `counts`. A key's first byte says what it holds.
 
 use std::ops::{Bound, ControlFlow, RangeInclusive};
 
@@ -12,10 +12,10 @@ const COUNTS: u8 = b'c';
 /// Nothing follows. The value is the ids of the latest batches, the newest first.
 const BATCHES: u8 = b'b';
 
-pub(crate) fn add(results: &Tree, batch: &CountBatch) -> sled::Result<()> {
+pub(crate) fn add(tree: &Tree, batch: &CountBatch) -> sled::Result<()> {
     let (id, latest) = (
         batch.id().to_be_bytes(),
-        results.get([BATCHES])?.unwrap_or_default(),
+        tree.get([BATCHES])?.unwrap_or_default(),
     );
     if latest.as_chunks().0.contains(&id) {
         return Ok(());
@@ -26,10 +26,10 @@ pub(crate) fn add(results: &Tree, batch: &CountBatch) -> sled::Result<()> {
     writes.insert(&[BATCHES], latest);
     for change in batch.changes() {
         let (key, mut total) = (key(change.day, change.screen.as_bytes()), change.clone());
-        total.add(decode(&results.get(&key)?.unwrap_or_default()));
+        total.add(decode(&tree.get(&key)?.unwrap_or_default()));
         writes.insert(key, total.counts().map(i64::to_be_bytes).as_flattened());
     }
-    results.apply_batch(writes)
+    tree.apply_batch(writes)
 }
 
 pub(crate) fn read(
@@ -41,7 +41,7 @@ pub(crate) fn read(
     let range = (Bound::Included(start.into()), Bound::Excluded(end.into()));
     let mut totals = Vec::new();
     database.walk(
-        |trees| &trees.results,
+        |trees| &trees.counts,
         range,
         Order::Ascending,
         |key, value| {

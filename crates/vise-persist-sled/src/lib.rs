@@ -5,6 +5,7 @@ mod database;
 mod envelope;
 mod folder;
 mod group;
+mod packed;
 mod submissions;
 mod sweep;
 #[cfg(test)]
@@ -47,7 +48,7 @@ impl SledStore {
     async fn add(&self, new: Vec<Submission>) -> Result<u64, StoreError> {
         new.iter().try_for_each(Submission::check)?;
         self.writer
-            .write(move |group| group.change(|trees| submissions::add(&trees.results, &new)))
+            .write(move |group| group.change(|trees| submissions::add(trees, &new)))
             .await
     }
 }
@@ -161,7 +162,7 @@ impl Store for SledStore {
     fn add_counts(&self, batch: &CountBatch) -> Result<(), StoreError> {
         let batch = batch.clone();
         self.writer
-            .write_blocking(move |group| group.change(|trees| counts::add(&trees.results, &batch)))
+            .write_blocking(move |group| group.change(|trees| counts::add(&trees.counts, &batch)))
     }
 
     fn counts(&self, days: RangeInclusive<u32>) -> Result<Vec<ScreenCounts>, StoreError> {

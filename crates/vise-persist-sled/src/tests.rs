@@ -58,27 +58,49 @@ fn the_layout_of_results_is_pinned() {
     let batch = CountBatch::new([ScreenCounts::new(7, "pin", [4, 3, 2, -1])]).unwrap();
     store.add_counts(&batch).unwrap();
 
-    let (id, time) = (65_u128.to_be_bytes(), 1000_u64.to_be_bytes());
-    let expected = [
-        (b"b".to_vec(), batch.id().to_be_bytes().to_vec()),
-        (
-            b"c\0\0\0\x07pin".to_vec(),
-            [4_i64, 3, 2, -1].map(i64::to_be_bytes).concat(),
-        ),
-        (b"fsurvey".to_vec(), 1_u64.to_be_bytes().to_vec()),
-        ([&b"isurvey\0"[..], &id].concat(), time.to_vec()),
-        (
-            [&b"ssurvey\0"[..], &time, &id].concat(),
-            b"\x04+254yes".to_vec(),
-        ),
-    ];
-    let found: Vec<_> = trees(&store, |t| {
-        t.sessions.open_tree("results")?.iter().collect()
-    });
+    let large = Submission::new("survey", SubmissionId(66), 1000, "+254", vec![7; 1025]);
+    store.add_submission(&large).unwrap();
+
+    let tree = |name: &str| {
+        let entries: Vec<_> = trees(&store, |t| t.sessions.open_tree(name)?.iter().collect());
+        let owned = |(key, value): (sled::IVec, sled::IVec)| (key.to_vec(), value.to_vec());
+        entries.into_iter().map(owned).collect::<Vec<_>>()
+    };
+    let counts = [4_i64, 3, 2, -1].map(i64::to_be_bytes).concat();
+    let batches = batch.id().to_be_bytes().to_vec();
     assert_eq!(
-        found,
-        expected.map(|(key, value)| (key.into(), value.into()))
+        tree("counts"),
+        [(b"b".into(), batches), (b"c\0\0\0\x07pin".into(), counts)]
     );
+
+    let ([first, second], time) = ([65, 66].map(u128::to_be_bytes), 1000_u64.to_be_bytes());
+    let pack = [
+        [&b"\0\x07\0\x08fsurvey"[..], &2_u64.to_be_bytes()].concat(),
+        [&b"\0\x18\0\0isurvey\0"[..], &first].concat(),
+        [&b"\0\x18\0\0isurvey\0"[..], &second].concat(),
+        [
+            &b"\0\x20\0\x09ssurvey\0"[..],
+            &time,
+            &first,
+            b"\x04+254\0yes",
+        ]
+        .concat(),
+        [
+            &b"\0\x20\0\x06ssurvey\0"[..],
+            &time,
+            &second,
+            b"\x04+254\x01",
+        ]
+        .concat(),
+    ];
+    assert_eq!(tree("submissions"), [(Vec::new(), pack.concat())]);
+    assert_eq!(
+        tree("bodies"),
+        [([&b"ssurvey\0"[..], &time, &second].concat(), large.body)]
+    );
+
+    store.erase_submissions("+254").unwrap();
+    assert_eq!([tree("submissions"), tree("bodies")], [[], []]);
 }
 
 #[test]

@@ -20,8 +20,10 @@ const CLOSE_GRACE: Duration = Duration::from_secs(10);
 pub(crate) struct Trees {
     pub(crate) sessions: sled::Db,
     pub(crate) aside: Tree,
-    /// It holds submissions and counts. They share a tree because a batch cannot span two.
-    pub(crate) results: Tree,
+    pub(crate) submissions: Tree,
+    /// The bodies of submissions that are too large to pack.
+    pub(crate) bodies: Tree,
+    pub(crate) counts: Tree,
     /// The readiness probe writes here.
     pub(crate) probe: Tree,
 }
@@ -46,7 +48,9 @@ impl Trees {
         };
         Ok(Self {
             aside: sessions.open_tree("aside")?,
-            results: sessions.open_tree("results")?,
+            submissions: sessions.open_tree("submissions")?,
+            bodies: sessions.open_tree("bodies")?,
+            counts: sessions.open_tree("counts")?,
             probe: sessions.open_tree("probe")?,
             sessions,
         })
