@@ -5,12 +5,13 @@ use bytes::Bytes;
 use http_body_util::Full;
 use hyper::http::header::CONTENT_TYPE;
 use hyper::http::{HeaderMap, HeaderValue, Method, Request, Uri};
-use serde::{Deserialize, Serialize};
-use vise_engine::{Answer, Call, Failure, Flag, Handler, Language, Outcome, Reply};
+use serde::Serialize;
+use vise_engine::{Answer, Call, Failure, Handler, Language, Outcome};
 use vise_state::Data;
 
 use crate::client::{Client, IDEMPOTENCY_KEY, Limits, add_header, parse_url};
 use crate::config::EndpointConfig;
+use crate::reply::{Received, SHAPE, WrittenFlag};
 use vise_config::{ConfigError, Variables};
 
 /// A handler that posts each invocation to a URL.
@@ -29,27 +30,14 @@ struct Sent<'a> {
     session_id: &'a str,
     language: Option<Language>,
     node: &'a str,
+    screen: &'a str,
+    answers: BTreeMap<&'a str, &'a str>,
+    service_code: Option<&'a str>,
+    network: Option<&'a str>,
+    gateway: Option<&'a str>,
     flags: Vec<WrittenFlag>,
     data: &'a Data,
     idempotency_key: &'a str,
-}
-
-/// Unknown fields are refused, or `{"error": "no funds"}` would pass for success.
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Received {
-    content: Option<String>,
-    set: Option<Vec<WrittenFlag>>,
-    reset: Option<Vec<WrittenFlag>>,
-    data: Option<BTreeMap<String, Option<String>>>,
-    fail: Option<i64>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(untagged)]
-enum WrittenFlag {
-    Number(u32),
-    Name(String),
 }
 
 impl Endpoint {
@@ -98,31 +86,7 @@ impl Endpoint {
             failure.status = response.status().as_u16().into();
             return Err(failure);
         }
-        let Received {
-            content,
-            set,
-            reset,
-            data,
-            fail,
-        } = self.read(response.body())?;
-        // Deletions come first, since they may make the room.
-        let (deleted, written): (Vec<_>, Vec<_>) = data
-            .into_iter()
-            .flatten()
-            .partition(|(_, value)| value.is_none());
-        for (key, value) in deleted.into_iter().chain(written) {
-            match value {
-                Some(value) => call.data_mut().set(key, value)?,
-                None => drop(call.data_mut().remove(&key)),
-            }
-        }
-        if let Some(status) = fail {
-            return Err(Failure::status(status));
-        }
-        let mut reply = Reply::new(content.unwrap_or_default());
-        [reply.set, reply.reset] =
-            [set, reset].map(|flags| flags.into_iter().flatten().map(Flag::from).collect());
-        Ok(reply)
+        self.read(response.body())?.apply(&mut call)
     }
 
     fn request(&self, call: &Call<'_>) -> Result<Request<Full<Bytes>>, Failure> {
@@ -138,6 +102,11 @@ impl Endpoint {
             session_id: call.session_id(),
             language: call.language(),
             node: call.node(),
+            screen: call.screen(),
+            answers: call.answers().collect(),
+            service_code: call.service_code(),
+            network: call.network(),
+            gateway: call.gateway(),
             flags: flags.collect(),
             data: call.data(),
             idempotency_key: &key,
@@ -163,8 +132,7 @@ impl Endpoint {
             _ => (1, 1),
         };
         Err(self.failure(format_args!(
-            "the reply cannot be read at line {}, column {}; it must be a JSON object with no more than `content` (a text), \
-             `set` and `reset` (lists of flags), `data` (texts or nulls by key) and `fail` (a number)",
+            "the reply cannot be read at line {}, column {}; it must be {SHAPE}",
             place.0, place.1
         )))
     }
@@ -177,14 +145,5 @@ impl Endpoint {
 impl Handler for Endpoint {
     fn call<'a>(&'a self, call: Call<'a>) -> Answer<'a> {
         Answer::Later(Box::pin(self.answer(call)))
-    }
-}
-
-impl From<WrittenFlag> for Flag {
-    fn from(flag: WrittenFlag) -> Self {
-        match flag {
-            WrittenFlag::Number(number) => number.into(),
-            WrittenFlag::Name(name) => name.into(),
-        }
     }
 }

@@ -7,6 +7,7 @@ mod endpoint;
 mod hosts;
 #[cfg(feature = "lua")]
 mod lua;
+mod reply;
 
 pub use backends::Backends;
 pub use config::{EndpointConfig, HttpConfig};

@@ -118,11 +118,31 @@ async fn an_invocation_goes_out_as_json_and_its_reply_is_applied() {
     let expected = json!({
         "symbol": "balance", "input": "4321", "session_id": "+254700000001", "language": "swa", "node": "show",
         "flags": ["registered", 20], "data": {"old": "1"}, "idempotency_key": key,
+        "screen": "show", "answers": {}, "service_code": null, "network": null, "gateway": null,
     });
     assert_eq!(serde_json::from_str::<Value>(&body).unwrap(), expected);
     assert_eq!(
         (key.len(), headers["x-key"].to_str().unwrap()),
         (32, "Key hunter2")
+    );
+}
+
+#[tokio::test]
+async fn a_reply_saves_forms_with_their_answers_in_order() {
+    let reply =
+        r#"{"save": {"harvest": {"crop": "maize", "acres": 2.5, "none": null}}, "fail": 1}"#;
+    let backend = Backend::new(200, reply).await;
+    let (_, _, session) = ask(&backend.engine("")).await;
+    let [saved] = &session.saved_forms[..] else {
+        panic!("one form was not saved")
+    };
+    assert_eq!(saved.form, "harvest");
+    assert_eq!(
+        saved.answers,
+        [
+            ("crop".into(), "maize".into()),
+            ("acres".into(), "2.5".into())
+        ]
     );
 }
 
