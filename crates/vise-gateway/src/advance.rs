@@ -1,11 +1,12 @@
 //! Carries out a verdict on a session.
 
-use tokio::time::Instant;
 use vise_engine::{Engine, Session};
 use vise_state::LastReply;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use crate::clock::Clock;
 use crate::context::Context;
+use crate::dial;
 use crate::incoming::Incoming;
 use crate::outcome::Outcome;
 use crate::reply::{CONTINUE, RESTART, Reply};
@@ -15,16 +16,6 @@ use crate::verdict::{Verdict, silence};
 
 /// How many of a subscriber's earlier calls are remembered, so that their late requests change nothing.
 const EARLIER_CALLS: usize = 8;
-
-const DAY_MS: u64 = 24 * 60 * 60 * 1000;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Clock {
-    pub(crate) arrived: Instant,
-    /// The moment of arrival, in milliseconds since 1970.
-    pub(crate) arrived_ms: u64,
-    pub(crate) deadline: Instant,
-}
 
 pub(crate) async fn answer(
     context: &Context,
@@ -46,23 +37,70 @@ pub(crate) async fn answer(
     let Step { mut outcome, .. } = step;
     let reply = match next {
         Next::Send(reply) => reply,
-        Next::Run(inputs) => {
-            run(
-                context,
-                engine,
-                session,
-                inputs,
-                clock.deadline,
-                &mut outcome,
-            )
-            .await
-        }
+        Next::Run(inputs) => run(context, engine, session, inputs, clock, &mut outcome).await,
     };
     if verdict.may_run_handlers() || verdict == Verdict::Skip {
         phone_call(session).last_seen_ms =
             clock.arrived_ms + clock.arrived.elapsed().as_millis() as u64;
     }
     (reply, outcome)
+}
+
+/// Whether the request shows that the subscriber has left the open dialog. One who dials again in time
+/// and is offered it has not.
+pub(crate) fn leaves_dialog(
+    context: &Context,
+    engine: &Engine,
+    incoming: &Incoming<'_>,
+    session: &Session,
+    verdict: Verdict,
+    clock: Clock,
+) -> bool {
+    let Some(call) = session.call.as_deref() else {
+        return false;
+    };
+    match verdict {
+        Verdict::HangUp | Verdict::Reopen => true,
+        Verdict::Open => {
+            silence(call, clock.arrived_ms) > context.settings.idle_timeout
+                || !is_offered(context, engine, incoming, session, clock)
+        }
+        Verdict::Input { start, end } => {
+            call.reply != LastReply::Screen
+                && incoming.request.text.get(start..end).map(str::trim) == Some(RESTART)
+        }
+        _ => false,
+    }
+}
+
+/// Whether a new call is offered the open dialog. A subscriber who dials a shortcut, or the code of
+/// another root, has said where to go.
+fn is_offered(
+    context: &Context,
+    engine: &Engine,
+    incoming: &Incoming<'_>,
+    session: &Session,
+    clock: Clock,
+) -> bool {
+    let root_of = |code: &str| context.settings.root_of(engine.application(), code);
+    incoming.shortcuts.is_empty()
+        && is_resumable(context, engine, session, clock)
+        && session
+            .call
+            .as_ref()
+            .is_some_and(|call| root_of(&call.service_code) == root_of(incoming.service_code))
+}
+
+fn is_resumable(context: &Context, engine: &Engine, session: &Session, clock: Clock) -> bool {
+    let (Some(window), Some(call)) = (context.settings.resume, &session.call) else {
+        return false;
+    };
+    let mut flags = engine.application().settings().flags.iter();
+    session.dialog.is_open()
+        && !session.dialog.has_secret
+        && !call.at_first_screen
+        && silence(call, clock.arrived_ms) <= window
+        && !flags.any(|flag| flag.dialog_scoped && session.flags.get(flag.number))
 }
 
 enum Next<'r> {
@@ -89,16 +127,26 @@ impl<'r> Step<'_, 'r> {
                 // whose inputs have all been applied once.
                 let is_forgotten = self.session.call.is_none() && self.session.turns > 0;
                 let may_be_replay = is_forgotten && request.kind.is_cumulative();
+                let is_offered = is_offered(
+                    self.context,
+                    self.engine,
+                    incoming,
+                    self.session,
+                    self.clock,
+                );
                 self.record_new_call();
-                self.open(if may_be_replay {
-                    ""
-                } else {
-                    &incoming.shortcuts
-                })
+                self.open(
+                    is_offered,
+                    if may_be_replay {
+                        ""
+                    } else {
+                        &incoming.shortcuts
+                    },
+                )
             }
             Verdict::Reopen => {
                 self.record_request();
-                self.open("")
+                self.open(self.is_resumable(), "")
             }
             Verdict::Input { start, end } => {
                 let input = request.text.get(start..end).unwrap_or("");
@@ -140,6 +188,12 @@ impl<'r> Step<'_, 'r> {
         self.record_request();
         let call = phone_call(self.session);
         (call.mark, call.requests, call.opening_repeated) = (mark, 0, false);
+        call.service_code = match dial::bare(self.incoming.service_code) {
+            "" => String::new(),
+            code => ["*", code, "#"].concat(),
+        };
+        self.incoming.network().clone_into(&mut call.network);
+        self.incoming.gateway.clone_into(&mut call.gateway);
         call.position = self.incoming.position();
     }
 
@@ -159,28 +213,21 @@ impl<'r> Step<'_, 'r> {
 
     fn record_abandoned(&mut self) {
         if phone_call(self.session).reply == LastReply::Screen {
-            self.outcome.abandoned_at = self.session.dialog.node();
+            let (application, dialog) = (self.engine.application(), &self.session.dialog);
+            self.outcome.abandoned_at = dialog.node().map(|_| application.screen_name(dialog));
         }
-    }
-
-    /// A subscriber who dials a shortcut has said where to go, and gets no offer.
-    fn open(&mut self, shortcuts: &'r str) -> Next<'r> {
-        self.record_abandoned();
-        if shortcuts.is_empty() && self.is_resumable() {
-            return self.offer(LastReply::Offer);
-        }
-        self.start(shortcuts)
     }
 
     fn is_resumable(&self) -> bool {
-        let (Some(window), Some(call)) = (self.context.settings.resume, &self.session.call) else {
-            return false;
-        };
-        let mut flags = self.engine.application().settings().flags.iter();
-        self.session.dialog.is_open()
-            && !call.at_first_screen
-            && silence(call, self.clock.arrived_ms) <= window
-            && !flags.any(|flag| flag.dialog_scoped && self.session.flags.get(flag.number))
+        is_resumable(self.context, self.engine, self.session, self.clock)
+    }
+
+    fn open(&mut self, is_offered: bool, shortcuts: &'r str) -> Next<'r> {
+        self.record_abandoned();
+        if is_offered {
+            return self.offer(LastReply::Offer);
+        }
+        self.start(shortcuts)
     }
 
     fn offer(&mut self, form: LastReply) -> Next<'r> {
@@ -203,6 +250,9 @@ impl<'r> Step<'_, 'r> {
             CONTINUE => {
                 self.outcome.is_resumed = true;
                 self.session.dialog.notice = None;
+                if let Some(screen) = &mut self.session.dialog.flow.screen {
+                    screen.reason = None;
+                }
                 phone_call(self.session).reply = LastReply::Screen;
                 Next::Send(Reply::again(self.engine.application(), self.session, None))
             }
@@ -219,11 +269,15 @@ impl<'r> Step<'_, 'r> {
         let mut seed = u64::from(call.mark);
         if call.id.is_empty() && self.incoming.request.call_id.is_none() {
             // Nothing else tells this session from one of the same subscriber that was deleted.
-            seed ^= self.clock.arrived_ms / DAY_MS;
+            seed ^= u64::from(self.clock.day());
         }
         call.id = format!("{:016x}", xxh3_64_with_seed(call.id.as_bytes(), seed));
-        call.at_first_screen = true;
-        Next::Run(Inputs::Opening { shortcuts })
+        (call.at_first_screen, call.is_abandoned) = (true, false);
+        let root = self
+            .context
+            .settings
+            .root_of(self.engine.application(), &call.service_code);
+        Next::Run(Inputs::Opening { root, shortcuts })
     }
 
     fn repeat(&mut self) -> Reply {

@@ -1,27 +1,21 @@
-//! One request against the store: take the lease and read, answer, then write and give the lease up.
+//! One request from end to end: read the session, judge the request, carry it out, and store the result.
 
-use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
-use tokio::time::{Instant, sleep, timeout_at};
-use vise_engine::{Engine, Error, Session};
-use vise_state::RecordError;
-use vise_store::{Acquired, Lease, StoreError, Stored};
+use tokio::time::Instant;
+use vise_engine::{Engine, Session};
+use vise_store::Lease;
 
-use crate::advance::{self, Clock};
+use crate::abandon;
+use crate::advance;
+use crate::clock::Clock;
 use crate::context::Context;
 use crate::incoming::Incoming;
 use crate::metrics::GatewayMetrics;
 use crate::outcome::TurnError;
 use crate::reply::Reply;
-use crate::settings::Settings;
+use crate::storage::Storage;
 use crate::verdict::{self, Verdict};
-
-/// How far a lease outlasts the last moment at which its write is waited for.
-const LEASE_MARGIN: Duration = Duration::from_millis(500);
-
-/// The first and the longest pause between tries for a lease that another turn holds.
-const LEASE_POLL: (Duration, Duration) = (Duration::from_millis(2), Duration::from_millis(100));
 
 /// Handlers do not start with less than this part of the deadline left: they would be cut short.
 const LEAST_SHARE: u32 = 8;
@@ -34,34 +28,27 @@ pub(crate) async fn exchange(
     gateway_metrics: &GatewayMetrics,
     arrived: Instant,
 ) -> Reply {
-    let deadline = arrived + context.settings.deadline;
+    let clock = Clock::new(arrived, arrived + context.settings.deadline);
+    let storage = Storage {
+        context,
+        engine,
+        subscriber: &incoming.subscriber,
+        deadline: clock.deadline,
+    };
     let exchange = Exchange {
         context,
         engine,
         incoming,
         gateway_metrics,
-        deadline,
-        store_deadline: deadline + Settings::STORE_GRACE,
+        storage,
+        clock,
     };
-    let (lease, stored) = match exchange.acquire().await {
-        Ok(granted) => granted,
+    let (lease, mut session) = match storage.read().await {
+        Ok(read) => read,
         Err(error) => return exchange.fail(&error, None),
     };
-    let mut session = match engine.decode(&incoming.subscriber, stored.as_ref()) {
-        Ok(session) => session,
-        Err(error) => {
-            exchange.release_later(lease);
-            return exchange.fail(&record_error(error), None);
-        }
-    };
-    drop(stored);
-    match exchange.answer(&lease, &mut session, arrived).await {
-        Ok(reply) => reply,
-        Err(error) => {
-            exchange.release_later(lease);
-            exchange.fail(&error, Some(&session))
-        }
-    }
+    let reply = exchange.answer(lease, &mut session).await;
+    reply.unwrap_or_else(|error| exchange.fail(&error, Some(&session)))
 }
 
 struct Exchange<'a> {
@@ -69,52 +56,50 @@ struct Exchange<'a> {
     engine: &'a Engine,
     incoming: &'a Incoming<'a>,
     gateway_metrics: &'a GatewayMetrics,
-    /// The moment at which handlers are given up.
-    deadline: Instant,
-    /// The last moment at which the store's answer is waited for.
-    store_deadline: Instant,
+    storage: Storage<'a>,
+    clock: Clock,
 }
 
 impl Exchange<'_> {
-    /// Waits past the deadline, since the holder may be this very request, whose reply is worth having.
-    async fn acquire(&self) -> Result<(Lease, Option<Stored>), TurnError> {
-        let term = self.context.settings.deadline + Settings::STORE_GRACE + LEASE_MARGIN;
-        let (mut pause, longest) = LEASE_POLL;
-        loop {
-            let asked = self.context.store.acquire(&self.incoming.subscriber, term);
-            match self.in_time(asked).await? {
-                Acquired::Granted { lease, stored } => return Ok((lease, stored)),
-                Acquired::Busy if Instant::now() + pause + longest >= self.store_deadline => {
-                    return Err(TurnError::Busy);
-                }
-                Acquired::Busy => sleep(pause).await,
-            }
-            pause = longest.min(pause * 2);
-        }
-    }
-
-    async fn answer(
-        &self,
-        lease: &Lease,
-        session: &mut Session,
-        arrived: Instant,
-    ) -> Result<Reply, TurnError> {
+    /// The lease is given up whatever happens.
+    async fn answer(&self, mut lease: Lease, session: &mut Session) -> Result<Reply, TurnError> {
         let Self {
             context,
             engine,
             incoming,
-            deadline,
+            storage,
+            clock,
             ..
         } = *self;
-        let (settings, now) = (&context.settings, Instant::now());
-        let since_1970 = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        let clock = Clock {
-            arrived,
-            arrived_ms: since_1970.saturating_sub(now - arrived).as_millis() as u64,
-            deadline,
-        };
-        let verdict = Verdict::of(incoming, session, settings, clock.arrived_ms);
-        if verdict.may_run_handlers() && now + settings.deadline / LEAST_SHARE > deadline {
+        let settings = &context.settings;
+        let mut verdict = Verdict::of(incoming, session, settings, clock.arrived_ms);
+        let is_abandoning = abandon::is_owed(engine, session)
+            && advance::leaves_dialog(context, engine, incoming, session, verdict, clock);
+        if is_abandoning {
+            // A subscriber who is dialling keeps half of the time for the new dialog.
+            let kept = if verdict == Verdict::HangUp {
+                Duration::ZERO
+            } else {
+                settings.deadline / 2
+            };
+            // The future is boxed, so that the usual request is not larger for it.
+            (lease, *session) = Box::pin(abandon::run(
+                storage,
+                lease,
+                session.clone(),
+                clock.deadline - kept,
+            ))
+            .await?;
+            verdict = Verdict::of(incoming, session, settings, clock.arrived_ms);
+        }
+        if verdict.may_run_handlers()
+            && Instant::now() + settings.deadline / LEAST_SHARE > clock.deadline
+        {
+            if is_abandoning {
+                storage.write(lease, session, settings.retention).await?;
+            } else {
+                storage.release_later(lease);
+            }
             return Err(TurnError::NoTimeLeft);
         }
         self.warn_of_dropped_text(verdict, session);
@@ -123,20 +108,20 @@ impl Exchange<'_> {
         if let Some(error) = &outcome.error {
             self.report(error);
         }
-        if outcome.is_changed {
-            let record = engine.encode(session).map_err(record_error)?;
-            self.in_time(context.store.commit(lease, record, settings.retention))
-                .await?;
+        if outcome.is_changed || is_abandoning {
+            storage.write(lease, session, settings.retention).await?;
+            if engine.has_handler(Engine::ABANDONED) {
+                let due = abandon::is_owed(engine, session)
+                    .then(|| Instant::now().checked_add(settings.idle_timeout));
+                context.idle.set(&incoming.subscriber, due.flatten());
+            }
         } else {
-            // The reply is right whether or not this works, and the lease expires anyway.
-            let _ = self.in_time(context.store.release(lease)).await;
+            storage.release(lease).await;
         }
-        context.metrics.record(
-            self.gateway_metrics,
-            verdict,
-            &outcome,
-            engine.application(),
-        );
+        context
+            .metrics
+            .record(self.gateway_metrics, verdict, &outcome);
+        context.counts.add(outcome.counts);
         Ok(reply)
     }
 
@@ -170,25 +155,6 @@ impl Exchange<'_> {
         );
     }
 
-    async fn in_time<T>(
-        &self,
-        work: impl Future<Output = Result<T, StoreError>>,
-    ) -> Result<T, TurnError> {
-        match timeout_at(self.store_deadline, work).await {
-            Ok(Err(StoreError::Damaged)) => Err(TurnError::Record(StoreError::Damaged.to_string())),
-            Ok(done) => done.map_err(TurnError::Store),
-            Err(_) => Err(TurnError::StoreSilent),
-        }
-    }
-
-    /// A store that has just failed must not hold up the error screen.
-    fn release_later(&self, lease: Lease) {
-        let store = Arc::clone(&self.context.store);
-        tokio::spawn(async move {
-            tokio::time::timeout(Settings::STORE_GRACE, store.release(&lease)).await
-        });
-    }
-
     #[cold]
     fn fail(&self, error: &TurnError, session: Option<&Session>) -> Reply {
         self.report(error);
@@ -210,11 +176,4 @@ impl Exchange<'_> {
             _ => tracing::error!(gateway, call, "{error}"),
         }
     }
-}
-
-fn record_error(error: Error) -> TurnError {
-    TurnError::Record(match error {
-        Error::Record { cause, .. } => RecordError::to_string(&cause),
-        other => other.to_string(),
-    })
 }

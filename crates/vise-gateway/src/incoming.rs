@@ -10,6 +10,12 @@ use crate::settings::Settings;
 /// A dial string's first number is below this. A longer one may be a PIN, and is never kept.
 const SHORT_CODES: u32 = 1000;
 
+/// The most numbers in a code that only the gateway names. A longer one probably holds input.
+const MAX_CODE_PARTS: usize = 3;
+
+/// The longest name of a network, or code that only the gateway names.
+const MAX_NAME_BYTES: usize = 64;
+
 /// A request, with all that follows from it and the settings alone.
 pub(crate) struct Incoming<'a> {
     pub(crate) request: &'a Request<'a>,
@@ -17,6 +23,8 @@ pub(crate) struct Incoming<'a> {
     /// The session id.
     pub(crate) subscriber: String,
     pub(crate) mark: CallMark,
+    /// The code that was dialled, if the request opens a call. It is empty if it is not known.
+    pub(crate) service_code: &'a str,
     /// The inputs, joined by `*`, to apply if the request opens a call.
     pub(crate) shortcuts: Cow<'a, str>,
     /// Whether the request reads as an opening that carries no input, so that nothing in it could
@@ -49,12 +57,23 @@ impl<'a> Incoming<'a> {
             subscriber: session_id(request.number, settings.country_code),
             // The seed keeps one gateway's call ids apart from another's.
             mark: xxh3_64_with_seed(call_id, xxh3_64(gateway.as_bytes())).into(),
+            service_code: service_code(request, code, settings),
             is_bare_opening: match request.kind {
                 Kind::Opening => shortcuts.is_empty(),
                 kind if kind.is_cumulative() && !text.is_empty() => is_bare_text,
                 kind => kind.is_cumulative() && shortcuts.is_empty(),
             },
             shortcuts,
+        }
+    }
+
+    /// The subscriber's network, unless its name is unfit to keep.
+    pub(crate) fn network(&self) -> &'a str {
+        let network = self.request.network.trim();
+        if network.len() > MAX_NAME_BYTES || network.contains(char::is_control) {
+            ""
+        } else {
+            network
         }
     }
 
@@ -82,6 +101,23 @@ impl<'a> Incoming<'a> {
         let length = u32::from(u16::try_from(text.len()).ok()?);
         Some(length * (SHORT_CODES + 1) + first.min(SHORT_CODES))
     }
+}
+
+/// The code is stored, so it must be one that holds no input.
+fn service_code<'a>(request: &Request<'a>, found: &'a str, settings: &Settings) -> &'a str {
+    if settings.service_codes.iter().any(|code| code == found) {
+        return found;
+    }
+    let is_dial_string = request.kind == Kind::Opening || dial::is_dial_string(request.text);
+    let (code, most_parts) = if found.is_empty() && is_dial_string {
+        (request.text, 1)
+    } else {
+        (found, MAX_CODE_PARTS)
+    };
+    let is_fit = code.len() <= MAX_NAME_BYTES
+        && dial::is_service_code(code)
+        && dial::bare(code).split('*').count() <= most_parts;
+    if is_fit { code } else { "" }
 }
 
 fn dialled<'a>(request: &Request<'a>, codes: &'a [String]) -> Dialled<'a> {

@@ -1,12 +1,16 @@
 #![doc = include_str!("../README.md")]
 
+mod abandon;
 mod advance;
+mod clock;
 mod context;
 #[cfg(feature = "contract")]
 pub mod contract;
+mod counts;
 mod dial;
 mod exchange;
 pub mod http;
+mod idle;
 mod incoming;
 mod metrics;
 mod outcome;
@@ -16,6 +20,8 @@ mod request;
 mod run;
 mod service;
 mod settings;
+mod storage;
+mod upkeep;
 mod verdict;
 mod workers;
 

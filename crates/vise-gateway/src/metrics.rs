@@ -8,7 +8,6 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::{Metric, Registry};
-use vise_engine::Application;
 
 use crate::outcome::{Outcome, TurnError};
 use crate::verdict::Verdict;
@@ -110,13 +109,7 @@ impl Metrics {
     }
 
     /// Counts what a request did, once the store has it.
-    pub(crate) fn record(
-        &self,
-        gateway: &GatewayMetrics,
-        verdict: Verdict,
-        outcome: &Outcome,
-        application: &Application,
-    ) {
+    pub(crate) fn record(&self, gateway: &GatewayMetrics, verdict: Verdict, outcome: &Outcome) {
         match verdict {
             Verdict::Open | Verdict::Reopen | Verdict::Input { .. } => {
                 gateway.turns.inc();
@@ -129,12 +122,8 @@ impl Metrics {
         if let Some(node) = &outcome.ended_at {
             count(&self.ended, "node", node);
         }
-        if let Some(node) = outcome.abandoned_at {
-            count(
-                &self.abandoned,
-                "node",
-                application.program().node_name(node),
-            );
+        if let Some(node) = &outcome.abandoned_at {
+            count(&self.abandoned, "node", node);
         }
         if outcome.is_resumed {
             self.resumed.inc();

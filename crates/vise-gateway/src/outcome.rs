@@ -1,8 +1,9 @@
 use std::sync::Arc;
 
 use vise_engine::Fault;
-use vise_state::NodeId;
 use vise_store::StoreError;
+
+use crate::counts::Changes;
 
 /// What became of a request, for the store, the log and the metrics.
 #[derive(Default)]
@@ -11,8 +12,9 @@ pub(crate) struct Outcome {
     pub(crate) is_changed: bool,
     pub(crate) error: Option<TurnError>,
     pub(crate) ended_at: Option<Arc<str>>,
-    pub(crate) abandoned_at: Option<NodeId>,
+    pub(crate) abandoned_at: Option<Arc<str>>,
     pub(crate) is_resumed: bool,
+    pub(crate) counts: Changes,
 }
 
 /// Why a subscriber gets the `_fault` screen.

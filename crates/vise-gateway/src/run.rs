@@ -7,9 +7,11 @@ use std::pin::pin;
 use futures_util::FutureExt;
 use tokio::time::{Instant, timeout_at};
 use vise_engine::{Call, Engine, Failure, Observer, Screen, Session};
-use vise_state::{LastReply, PhoneCall, Quote};
+use vise_state::{LastReply, NodeId, PhoneCall, Quote};
 
+use crate::clock::Clock;
 use crate::context::Context;
+use crate::counts::{Asked, Changes};
 use crate::metrics::Metrics;
 use crate::outcome::{Outcome, TurnError};
 use crate::reply::Reply;
@@ -20,7 +22,7 @@ const MAX_SHORTCUTS: usize = 32;
 #[derive(Clone, Copy)]
 pub(crate) enum Inputs<'a> {
     /// A dialog's first turn, then one for each input that was dialled.
-    Opening { shortcuts: &'a str },
+    Opening { root: NodeId, shortcuts: &'a str },
     /// One input, which starts at this byte of the request's text.
     One { input: &'a str, start: usize },
 }
@@ -30,20 +32,23 @@ pub(crate) async fn run(
     engine: &Engine,
     session: &mut Session,
     inputs: Inputs<'_>,
-    deadline: Instant,
+    clock: Clock,
     outcome: &mut Outcome,
 ) -> Reply {
+    let mut asked = None;
     let result = {
         // A turn that stops half way leaves a sound session: its dialog is over, and what handlers wrote stays.
         let turns = pin!(take_turns(
             engine,
             session,
             inputs,
-            deadline,
-            &context.metrics
+            clock,
+            &context.metrics,
+            &mut outcome.counts,
+            &mut asked
         ));
         timeout_at(
-            deadline,
+            clock.deadline,
             AssertUnwindSafe(context.workers.run(turns)).catch_unwind(),
         )
         .await
@@ -54,6 +59,7 @@ pub(crate) async fn run(
         Ok(Err(_)) => TurnError::Panic,
         Err(_) => TurnError::Deadline,
     });
+    outcome.counts.count(asked, None, session, clock.day());
     session.dialog.end();
     phone_call(session).reply = LastReply::Fault;
     Reply::fault(engine.application(), Some(session))
@@ -63,16 +69,20 @@ pub(crate) fn phone_call(session: &mut Session) -> &mut PhoneCall {
     session.call.get_or_insert_default()
 }
 
-/// Gives the screen, and where in the request's text the input that led to it is.
+/// Gives the screen, and where in the request's text the input that led to it is. If a turn stops
+/// half way, `asked` is the screen that it was answering.
 async fn take_turns(
     engine: &Engine,
     session: &mut Session,
     inputs: Inputs<'_>,
-    deadline: Instant,
+    clock: Clock,
     metrics: &Metrics,
+    counts: &mut Changes,
+    asked: &mut Option<Asked>,
 ) -> Result<(Screen, Range<usize>), TurnError> {
+    let deadline = clock.deadline;
     let (mut input, mut place, shortcuts) = match inputs {
-        Inputs::Opening { shortcuts } => ("", 0..0, shortcuts),
+        Inputs::Opening { shortcuts, .. } => ("", 0..0, shortcuts),
         Inputs::One { input, start } => (input, start..start + input.len(), ""),
     };
     let mut shortcuts = shortcuts.split('*').take(MAX_SHORTCUTS);
@@ -86,21 +96,27 @@ async fn take_turns(
     let mut next_start = 0;
     loop {
         let is_answer = session.dialog.is_open();
-        let turn = engine.begin(session, input).deadline(deadline.into_std());
+        *asked = Asked::of(engine.application(), session);
+        let mut turn = engine.begin(session, input).deadline(deadline.into_std());
+        if let Inputs::Opening { root, .. } = inputs {
+            turn = turn.root(root);
+        }
         let screen = turn.observe(&mut observer).run_async().await;
         if observer.has_timed_out {
             return Err(TurnError::Deadline);
         }
         let screen = screen.map_err(TurnError::Fault)?;
+        counts.count(asked.take(), Some(&screen), session, clock.day());
         phone_call(session).at_first_screen &= !is_answer || screen.invalid_input;
         let Some(shortcut) = shortcuts.next().filter(|shortcut| !shortcut.is_empty()) else {
             return Ok((screen, place));
         };
         // After any surprise, the rest was typed for screens that the subscriber is not on. A screen
         // that comes up again has usually refused its answer, and the next input may be a PIN.
-        let this_screen = (screen.node.clone(), screen.page);
+        let this_screen = (screen.name.clone(), screen.page);
         if screen.end
             || screen.invalid_input
+            || screen.stops_shortcut
             || observer.has_failed
             || answered.contains(&this_screen)
         {
@@ -128,7 +144,7 @@ fn record_screen(
         let cut = quoted.unwrap_or_default();
         let kept = [screen.text.get(..cut.start), screen.text.get(cut.end..)];
         call.reply = LastReply::Closing(kept.map(Option::unwrap_or_default).concat());
-        outcome.ended_at = Some(screen.node);
+        outcome.ended_at = Some(screen.name);
     }
     Reply::screen(screen.text, screen.end)
 }

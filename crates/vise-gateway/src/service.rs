@@ -1,6 +1,5 @@
 use std::fmt;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::Arc;
 use std::time::Duration;
 
 use prometheus_client::registry::Metric;
@@ -12,48 +11,43 @@ use vise_store::LeaseStore;
 use crate::context::Context;
 use crate::exchange::exchange;
 use crate::incoming::Incoming;
-use crate::metrics::{GatewayMetrics, Metrics};
-use crate::readiness::Readiness;
+use crate::metrics::GatewayMetrics;
 use crate::reply::Reply;
 use crate::request::Request;
 use crate::settings::Settings;
-use crate::workers::Workers;
+use crate::upkeep;
 
 /// How often [`Service::drain`] looks at the turns in flight.
 const DRAIN_POLL: Duration = Duration::from_millis(5);
+
+/// How long [`Service::drain`] waits for the store to take the counts.
+const FINAL_FLUSH: Duration = Duration::from_secs(5);
 
 /// An application on a store, behind any number of gateways. Clones are the same service.
 ///
 /// Its futures need a tokio runtime with timers.
 #[derive(Clone)]
-pub struct Service(Arc<Inner>);
-
-struct Inner {
-    context: Context,
-    engine: RwLock<Arc<Engine>>,
-    in_flight: AtomicUsize,
-    readiness: Readiness,
-}
+pub struct Service(Arc<Context>);
 
 impl Service {
     /// A service that keeps no session of its own, so any number of them can share a store.
     pub fn new(
         engine: Engine,
         store: Arc<dyn LeaseStore>,
-        settings: Settings,
+        mut settings: Settings,
     ) -> Result<Self, ConfigError> {
         settings.check()?;
-        Ok(Self(Arc::new(Inner {
-            context: Context {
-                store,
-                settings,
-                metrics: Metrics::new(),
-                workers: Workers::default(),
-            },
-            engine: RwLock::new(Arc::new(engine)),
-            in_flight: AtomicUsize::new(0),
-            readiness: Readiness::default(),
-        })))
+        settings.check_roots(engine.application())?;
+        settings
+            .service_codes
+            .extend(settings.roots.keys().cloned());
+        Ok(Self(Arc::new(Context::new(engine, store, settings))))
+    }
+
+    /// Starts the tasks that write the screens' counts, run `_abandoned` for idle dialogs and remove
+    /// old submissions. The first request does so too. They end when the service is dropped.
+    pub fn start_upkeep(&self) {
+        self.0.upkeep_started.call_once(|| upkeep::start(&self.0));
     }
 
     /// The way in for one gateway. The name labels its metrics and its log lines, and keeps its call
@@ -62,39 +56,42 @@ impl Service {
         Gateway {
             service: self.clone(),
             name: name.into(),
-            metrics: self.0.context.metrics.of_gateway(name),
+            metrics: self.0.metrics.of_gateway(name),
         }
     }
 
     /// The settings.
     pub fn settings(&self) -> &Settings {
-        &self.0.context.settings
+        &self.0.settings
     }
 
     /// The store.
     pub fn store(&self) -> &Arc<dyn LeaseStore> {
-        &self.0.context.store
+        &self.0.store
     }
 
     /// The engine that the next turn will use.
     pub fn engine(&self) -> Arc<Engine> {
-        Arc::clone(&self.0.engine.read().unwrap_or_else(PoisonError::into_inner))
+        self.0.engine()
     }
 
     /// Serves another engine from the next turn on. A dialog whose code has changed starts again.
+    /// A service code whose root it [lacks](Settings::check_roots) starts at its own root.
     pub fn replace_engine(&self, engine: Engine) {
-        *self
-            .0
-            .engine
-            .write()
-            .unwrap_or_else(PoisonError::into_inner) = Arc::new(engine);
+        self.0.replace_engine(engine);
     }
 
-    /// Waits until no turn is in flight.
+    /// Waits until no turn is in flight, and writes the screens' counts. Call it before the process ends.
     pub async fn drain(&self) {
-        while self.turns_in_flight() > 0 {
+        while self.0.turns_in_flight() > 0 {
             tokio::time::sleep(DRAIN_POLL).await;
         }
+        let _ = tokio::time::timeout(FINAL_FLUSH, self.flush_counts()).await;
+    }
+
+    /// Writes the screens' counts now, as happens every two seconds anyway.
+    pub async fn flush_counts(&self) {
+        upkeep::flush_counts(Arc::clone(&self.0)).await;
     }
 
     /// Whether the store says, within [`Settings::STORE_GRACE`], that it can write turns.
@@ -104,36 +101,18 @@ impl Service {
 
     /// Every metric, in the OpenMetrics text format.
     pub fn metrics(&self) -> String {
-        self.0.context.metrics.encode(self.turns_in_flight())
+        self.0.metrics.encode(self.0.turns_in_flight())
     }
 
     /// Adds a metric of a transport's own to [`metrics`](Self::metrics), under `vise_` and the name.
     /// Register each name once.
     pub fn register_metric(&self, name: &str, help: &str, metric: impl Metric) {
-        self.0.context.metrics.register(name, help, metric);
+        self.0.metrics.register(name, help, metric);
     }
 
     /// Counts a request that a transport turned away, in `vise_requests_refused_total`.
     pub fn count_refusal(&self, reason: &'static str) {
-        self.0.context.metrics.refused(reason);
-    }
-
-    fn turns_in_flight(&self) -> usize {
-        self.0.in_flight.load(Ordering::Acquire)
-    }
-
-    /// A place among the turns in flight, if one is free.
-    fn take_slot(&self) -> Option<Slot<'_>> {
-        let slot = Slot(&self.0.in_flight);
-        (slot.0.fetch_add(1, Ordering::AcqRel) < self.settings().max_turns).then_some(slot)
-    }
-}
-
-struct Slot<'a>(&'a AtomicUsize);
-
-impl Drop for Slot<'_> {
-    fn drop(&mut self) {
-        self.0.fetch_sub(1, Ordering::AcqRel);
+        self.0.metrics.refused(reason);
     }
 }
 
@@ -162,8 +141,9 @@ impl Gateway {
     /// Poll it to its end even if the gateway goes away. Otherwise what its handlers did is not
     /// stored, and the subscriber waits for the lease to expire.
     pub async fn exchange(&self, request: &Request<'_>, arrived: Instant) -> Reply {
-        let (context, engine) = (&self.service.0.context, self.service.engine());
-        let Some(_slot) = self.service.take_slot() else {
+        self.service.start_upkeep();
+        let (context, engine) = (&*self.service.0, self.service.engine());
+        let Some(_slot) = context.take_slot() else {
             self.service.count_refusal("max_turns");
             return Reply {
                 is_refused: true,

@@ -1,7 +1,10 @@
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use vise_config::ConfigError;
 use vise_config::duration::MAX_WAIT;
+use vise_engine::Application;
+use vise_state::NodeId;
 
 use crate::dial;
 
@@ -11,6 +14,8 @@ use crate::dial;
 pub struct Settings {
     /// The codes that reach this service, such as `*123*7#`. What is dialled after one is input.
     pub service_codes: Vec<String>,
+    /// The node or flow at which each of these service codes starts. Other codes start at the root.
+    pub roots: BTreeMap<String, String>,
     /// Whether inputs dialled with the service code are applied. On by default.
     pub shortcuts: bool,
     /// The keys with which a network turns pages of its own. They are dropped from cumulative text.
@@ -23,6 +28,8 @@ pub struct Settings {
     pub resume: Option<Duration>,
     /// How long a session is kept after its last turn. For good by default.
     pub retention: Option<Duration>,
+    /// How long a submission is kept. For good by default.
+    pub results_retention: Option<Duration>,
     /// How long a request may take before its handlers are given up. 8 s by default.
     pub deadline: Duration,
     /// The most turns in flight. 4,096 by default.
@@ -33,12 +40,14 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             service_codes: Vec::new(),
+            roots: BTreeMap::new(),
             shortcuts: true,
             paging_keys: Vec::new(),
             country_code: None,
             idle_timeout: Duration::from_secs(180),
             resume: None,
             retention: None,
+            results_retention: None,
             deadline: Duration::from_secs(8),
             max_turns: 4096,
         }
@@ -77,6 +86,7 @@ impl Settings {
         if let Some(code) = self
             .service_codes
             .iter()
+            .chain(self.roots.keys())
             .find(|code| !dial::is_service_code(code))
         {
             return refuse(format!(
@@ -91,4 +101,35 @@ impl Settings {
         }
         Ok(())
     }
+
+    /// Says which of the `roots` an application lacks, if it lacks any.
+    pub fn check_roots(&self, application: &Application) -> Result<(), ConfigError> {
+        match self
+            .roots
+            .iter()
+            .find(|(_, root)| node_of(application, root).is_none())
+        {
+            Some((code, root)) => Err(ConfigError::new(format!(
+                "`roots` starts {code:?} at {root:?}, which is no node or flow of the application; name one that is"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// The node at which a service code starts.
+    pub(crate) fn root_of(&self, application: &Application, service_code: &str) -> NodeId {
+        let root = self
+            .roots
+            .iter()
+            .find(|(code, _)| dial::bare(code) == dial::bare(service_code));
+        root.and_then(|(_, root)| node_of(application, root))
+            .unwrap_or(application.program().root())
+    }
+}
+
+fn node_of(application: &Application, name: &str) -> Option<NodeId> {
+    let program = application.program();
+    program
+        .node(name)
+        .filter(|node| program.ops(*node).is_some() || program.is_flow(*node))
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use vise_config::{ConfigError, duration};
+use vise_engine::Application;
 use vise_gateway::Settings;
 use vise_gateway::http::{Description, check_description};
 
@@ -29,6 +30,8 @@ pub struct Config {
 
     /// The codes that reach this service, such as `*123*7#`. What is dialled after one is input.
     pub service_codes: Vec<String>,
+    /// The node or flow at which each of these service codes starts. Other codes start at the root.
+    pub roots: BTreeMap<String, String>,
     /// Whether inputs dialled with the service code are applied. On by default.
     pub shortcuts: bool,
     /// The keys with which a network turns pages of its own. They are dropped from cumulative text.
@@ -50,6 +53,9 @@ pub struct Config {
     /// How long a session is kept after its last turn. For good by default.
     #[serde(deserialize_with = "duration::optional")]
     pub retention: Option<Duration>,
+    /// How long a submission is kept. For good by default.
+    #[serde(deserialize_with = "duration::optional")]
+    pub results_retention: Option<Duration>,
     /// How long a request may take before its handlers are given up. 8 s by default.
     #[serde(deserialize_with = "duration::required")]
     pub deadline: Duration,
@@ -75,6 +81,7 @@ impl Default for Config {
             metrics_allow: Vec::new(),
             insecure: false,
             service_codes: settings.service_codes,
+            roots: settings.roots,
             shortcuts: settings.shortcuts,
             paging_keys: settings.paging_keys,
             country_code: settings.country_code,
@@ -84,6 +91,7 @@ impl Default for Config {
             idle_timeout: settings.idle_timeout,
             resume: settings.resume,
             retention: settings.retention,
+            results_retention: settings.results_retention,
             deadline: settings.deadline,
             read_timeout: Duration::from_secs(10),
             max_body: 16 * 1024,
@@ -113,9 +121,16 @@ impl Config {
         settings.idle_timeout = self.idle_timeout;
         settings.resume = self.resume;
         settings.retention = self.retention;
+        settings.roots.clone_from(&self.roots);
+        settings.results_retention = self.results_retention;
         settings.deadline = self.deadline;
         settings.max_turns = self.max_turns;
         settings
+    }
+
+    /// Says which of the `roots` an application lacks, if it lacks any. [`Server::new`](crate::Server::new) does so too.
+    pub fn check_roots(&self, application: &Application) -> Result<(), ConfigError> {
+        self.settings().check_roots(application)
     }
 
     /// Says what is wrong with the settings, if anything is. [`Server::new`](crate::Server::new) does so too.

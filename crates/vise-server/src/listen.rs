@@ -97,6 +97,7 @@ impl Listener {
     pub async fn serve(self, stop: impl Future<Output = ()>) {
         let Self { server, socket, .. } = self;
         let config = &server.0.config;
+        server.service().start_upkeep();
         let mut protocol = http1::Builder::new();
         protocol
             .timer(TokioTimer::new())

@@ -70,7 +70,8 @@ impl Server {
         self.service().replace_engine(engine);
     }
 
-    /// Waits until no turn is in flight, counting those whose gateway has disconnected.
+    /// Waits until no turn is in flight, counting those whose gateway has disconnected, and writes
+    /// the screens' counts.
     ///
     /// A service that mounts the [`router`](Self::router) calls this after it stops taking requests.
     pub async fn drain(&self) {

@@ -37,6 +37,12 @@ pub struct PhoneCall {
     /// The name of the gateway that carries the call. It is empty if there is none.
     #[serde(default)]
     pub gateway: String,
+    /// The day, counted from 1970, on which the open screen was counted as left. Its answer takes that back.
+    #[serde(default)]
+    pub counted_on: Option<u32>,
+    /// Whether the `_abandoned` handler has been started for this dialog.
+    #[serde(default)]
+    pub is_abandoned: bool,
 }
 
 impl PhoneCall {

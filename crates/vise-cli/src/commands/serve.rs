@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use anyhow::{Result, bail};
 use vise_app::Network;
 use vise_engine::{BuildError, Engine, Problem};
-use vise_server::{Config, ListenError, Server};
+use vise_server::{Config, ConfigError, ListenError, Server};
 
 use crate::app::AppArgs;
 use crate::store;
@@ -104,10 +104,11 @@ fn load(app: &AppArgs) -> Result<(Engine, Config), BuildError> {
     let folder = app.open()?;
     let config: Config = folder.section("server")?;
     descriptions::check(&folder)?;
-    config
-        .check()
-        .map_err(|error| Problem::error(format!("[server]: {error}")).file("vise.toml"))?;
+    config.check().map_err(in_server_table)?;
     let engine = folder.engine_with_http(Network::On)?;
+    config
+        .check_roots(engine.application())
+        .map_err(in_server_table)?;
     // The wrong folder, or one caught half way through a copy, would give every subscriber a fault.
     let program = engine.application().program();
     if program.ops(program.root()).is_none() {
@@ -128,8 +129,21 @@ fn load(app: &AppArgs) -> Result<(Engine, Config), BuildError> {
     Ok((engine, config))
 }
 
+fn in_server_table(error: ConfigError) -> BuildError {
+    Problem::error(format!("[server]: {error}"))
+        .file("vise.toml")
+        .into()
+}
+
 fn load_again(app: &AppArgs, server: &Server, written: &Config) {
-    match load(app) {
+    // The roots that the server started with stay in force.
+    let loaded = load(app).and_then(|(engine, config)| {
+        written
+            .check_roots(engine.application())
+            .map_err(in_server_table)?;
+        Ok((engine, config))
+    });
+    match loaded {
         Ok((engine, config)) => {
             server.replace_engine(engine);
             if config != *written {

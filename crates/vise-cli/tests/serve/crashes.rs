@@ -114,3 +114,28 @@ fn a_payment_that_is_tried_again_after_a_crash_has_the_same_key() {
     let keys = backend.seen("idempotency_key");
     assert!(keys[2] == keys[3] && keys[3] != keys[6], "{keys:?}");
 }
+
+#[test]
+fn after_a_crash_another_payee_has_another_key_and_the_same_payee_the_same() {
+    let backend = Backend::new(Duration::ZERO);
+    let app = App::payment(backend.address);
+    app.write(
+        "pin.vis",
+        "MOUT Amina 1\nMOUT Baraka 2\nHALT\nINCMP paid 1\nINCMP paid 2",
+    );
+    app.write("pin.hbs", "Pay whom?");
+    let serve = || app.serve(&["--resume", "1h"]);
+    let mut server = serve();
+    dial(server.address, 1, 0, "50");
+    backend.hold_payments(true);
+    for (call, payee) in [(1, 1), (2, 2), (3, 1)] {
+        assert!(dial(server.address, 1, call, "").starts_with("CON Go on"));
+        assert!(dial(server.address, 1, call, "1").starts_with("CON Pay whom?"));
+        let _cut_off = Sent::dial(server.address, 1, call, &format!("1*{payee}")).unwrap();
+        backend.wait_for_payments(call);
+        drop(server);
+        server = serve();
+    }
+    let keys = backend.seen("idempotency_key");
+    assert!(keys[1] != keys[2] && keys[1] == keys[3], "{keys:?}");
+}

@@ -8,8 +8,12 @@
 )]
 
 mod descriptions;
+mod drop_off;
 mod every_gateway;
 mod reading;
+mod results;
+mod service_codes;
 mod site;
 mod slow_handlers;
+mod survey;
 mod writing;

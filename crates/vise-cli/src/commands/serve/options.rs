@@ -60,6 +60,9 @@ pub(super) struct Options {
     /// Delete a session this long after its last turn [default: never]
     #[arg(long, value_name = "TIME", value_parser = parse_duration, help_heading = "Dialogs")]
     retention: Option<Duration>,
+    /// Delete a submission this long after it was saved [default: never]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration, help_heading = "Dialogs")]
+    results_retention: Option<Duration>,
 
     /// How long a turn may take [default: 8s]
     #[arg(long, value_name = "TIME", value_parser = parse_duration, help_heading = "Limits")]
@@ -96,6 +99,7 @@ impl Options {
         config.idle_timeout = self.idle_timeout.unwrap_or(config.idle_timeout);
         config.resume = self.resume.or(config.resume);
         config.retention = self.retention.or(config.retention);
+        config.results_retention = self.results_retention.or(config.results_retention);
         config.deadline = self.deadline.unwrap_or(config.deadline);
         config.read_timeout = self.read_timeout.unwrap_or(config.read_timeout);
         config.max_body = self.max_body.unwrap_or(config.max_body);
