@@ -176,6 +176,7 @@ impl<'r> Step<'_, 'r> {
     }
 
     fn record_new_call(&mut self) {
+        self.outcome.counts.count_call(self.clock.day());
         let mark = self.incoming.mark;
         if let Some(call) = &mut self.session.call {
             call.earlier.retain(|earlier| *earlier != mark);

@@ -16,8 +16,11 @@ type Key = (u32, Arc<str>);
 /// What to add to the counts, as `[shown, answered, refused, left]`.
 type Change = [i64; 4];
 
+/// Calls are counted as showings of this name, which no node or flow in a file can have.
+const CALLS: &str = "(calls)";
+
 const ASKED: Change = [1, 0, 0, 1];
-const SHOWN_LAST: Change = [1, 0, 0, 0];
+const SHOWN: Change = [1, 0, 0, 0];
 const ANSWERED: Change = [0, 1, 0, -1];
 const REFUSED: Change = [0, 0, 1, -1];
 
@@ -49,6 +52,10 @@ pub(crate) fn is_unfinished(session: &Session) -> bool {
 }
 
 impl Changes {
+    pub(crate) fn count_call(&mut self, today: u32) {
+        self.0.push(((today, CALLS.into()), SHOWN));
+    }
+
     /// Counts a turn. One that ended in a fault has no screen.
     pub(crate) fn count(
         &mut self,
@@ -73,7 +80,7 @@ impl Changes {
                 .extend(asked.day.map(|day| ((day, asked.name), change)));
         }
         let is_asking = screen.is_some() && is_unfinished(session);
-        let change = if is_asking { ASKED } else { SHOWN_LAST };
+        let change = if is_asking { ASKED } else { SHOWN };
         self.0
             .extend(screen.map(|screen| ((today, Arc::clone(&screen.name)), change)));
         if let Some(call) = &mut session.call {

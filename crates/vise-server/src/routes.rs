@@ -115,7 +115,7 @@ async fn readiness(shared: &Shared) -> Response {
         (true, false) => (StatusCode::SERVICE_UNAVAILABLE, "an SMPP link is down"),
         (false, _) => (
             StatusCode::SERVICE_UNAVAILABLE,
-            "the store does not answer, or cannot be written",
+            "the store cannot take turns",
         ),
     };
     response(status, TEXT, format!("{summary}\n{links}"))

@@ -17,4 +17,5 @@ mod gateways;
 mod operating;
 mod outages;
 mod process;
+mod slow_scripts;
 mod two_servers;

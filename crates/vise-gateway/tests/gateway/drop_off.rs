@@ -21,6 +21,7 @@ async fn each_showing_is_answered_refused_or_left_and_pages_and_repeats_do_not_c
     assert_eq!(
         survey.counts(),
         [
+            "(calls) [3, 0, 0, 0]",
             "acres [2, 1, 0, 1]",
             "crop [2, 2, 0, 0]",
             "root [4, 3, 1, 0]",
@@ -44,6 +45,7 @@ async fn silence_counts_as_leaving_until_the_dialog_is_resumed_on_any_server() {
     assert_eq!(
         survey.counts(),
         [
+            "(calls) [2, 0, 0, 0]",
             "acres [1, 1, 0, 0]",
             "crop [1, 1, 0, 0]",
             "root [1, 1, 0, 0]",
