@@ -14,9 +14,20 @@ impl Application {
         self.has_flows
     }
 
-    /// Every text of the flows, in the order of the source.
+    /// The flows' texts and labels that have something to translate, in the order of the source.
     pub fn flow_texts(&self) -> impl ExactSizeIterator<Item = TextId> + use<> {
-        (0..self.flow_texts.len() as u32).map(TextId)
+        let has_words = |text: &TextId| {
+            self.flow_text(*text, None)
+                .is_some_and(|(template, source)| match template.placeholders() {
+                    [only] => source.text != format!("{{{{{}}}}}", only.name),
+                    _ => !source.text.is_empty(),
+                })
+        };
+        let texts: Vec<TextId> = (0..self.flow_texts.len() as u32)
+            .map(TextId)
+            .filter(has_words)
+            .collect();
+        texts.into_iter()
     }
 
     /// A flow's text or label. The source of a translation has the place of the text that it translates.

@@ -1,0 +1,84 @@
+//! From the statements to the VM's instructions.
+
+mod emit;
+mod lists;
+mod names;
+mod paths;
+mod screen_names;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use vise_bytecode::{Instruction, Target};
+use vise_engine::{ApplicationBuilder, Problem};
+use vise_vm::flow::List;
+
+use crate::answers::Locale;
+use crate::report::File;
+use crate::syntax::Parsed;
+use emit::Compiler;
+use lists::Lists;
+use names::Names;
+
+/// Adds the flows to the builder. Mistakes in them join `parsed`; problems that lie elsewhere are returned.
+pub(crate) fn compile(
+    parsed: &mut Parsed,
+    files: &[File],
+    lists: BTreeMap<String, List>,
+    builder: &mut ApplicationBuilder,
+) -> Vec<Problem> {
+    let Parsed {
+        flows,
+        mistakes,
+        unread_words,
+    } = parsed;
+    if flows.is_empty() {
+        return Vec::new();
+    }
+    let nodes: BTreeSet<String> = builder.node_names().map(str::to_owned).collect();
+    let mut entered: BTreeSet<String> = builder
+        .instructions()
+        .filter_map(node_moved_to)
+        .map(str::to_owned)
+        .collect();
+    entered.insert(builder.settings().root.clone());
+    paths::check(flows, &nodes, &entered, unread_words, mistakes);
+
+    let (locale, problem) = Locale::of(builder.settings());
+    let mut compiler = Compiler {
+        names: Names::new(flows, builder.settings(), unread_words),
+        lists: Lists::new(lists),
+        locale,
+        files,
+        builder,
+        mistakes,
+        reason_text: None,
+        problems: problem.into_iter().collect(),
+    };
+    for flow in flows.iter() {
+        let (compiled, lines) = compiler.flow(flow);
+        if let Some(file) = files.get(flow.name.place.file) {
+            compiler
+                .builder
+                .add_flow(compiled, &file.name, Arc::clone(&file.text), lines);
+        }
+    }
+    compiler.problems
+}
+
+fn node_moved_to(instruction: &Instruction) -> Option<&str> {
+    match instruction {
+        Instruction::Move {
+            target: Target::Node(name),
+        }
+        | Instruction::Catch {
+            target: Target::Node(name),
+            ..
+        }
+        | Instruction::InCmp {
+            target: Target::Node(name),
+            ..
+        } => Some(name),
+        _ => None,
+    }
+}
