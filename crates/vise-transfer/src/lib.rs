@@ -7,6 +7,7 @@ mod hex;
 mod import;
 mod report;
 mod scan;
+mod utf8;
 mod writer;
 
 pub use error::TransferError;

@@ -59,7 +59,13 @@ fn two_dumps() -> Scratch {
 #[test]
 fn state_and_data_come_from_two_dumps() {
     let scratch = two_dumps();
-    scratch.ok(r"sed -i 's/$/\r/' state.dump");
+    // This is how PowerShell would save it.
+    let saved = format!(
+        "\u{feff}{}",
+        scratch.ok("cat state.dump").replace('\n', "\r\n")
+    );
+    let saved: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    scratch.write("state.dump", saved);
     scratch.import("state.dump - <data.dump", 0, &["imported 1 session"]);
     let data = json!({"\0\x0b": "3", "\0.": "", "hex:00c8": "hex:fe"});
     assert_eq!(

@@ -2,15 +2,15 @@
 
 mod line;
 
-use std::io::{BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{BufRead, BufWriter, Read, Write};
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use vise_state::Record;
 use vise_store::{MAX_RECORD_BYTES, Store};
 
 use crate::error::TransferError;
 use crate::report::{Event, Reporter};
 use crate::scan::{Records, for_each_record};
+use crate::utf8;
 use crate::writer::Writer;
 use line::LineError;
 
@@ -47,13 +47,7 @@ pub(crate) fn read(
     writer: &mut Writer<'_>,
     reporter: &mut Reporter<'_>,
 ) -> Result<(), TransferError> {
-    // PowerShell's `>` writes UTF-16.
-    let mut reader = BufReader::new(
-        DecodeReaderBytesBuilder::new()
-            .utf8_passthru(true)
-            .strip_bom(true)
-            .build(export),
-    );
+    let mut reader = utf8::reader(export);
     let mut text = Vec::new();
     for number in 1u64.. {
         text.clear();

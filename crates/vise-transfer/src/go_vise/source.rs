@@ -1,12 +1,13 @@
 use std::fmt;
 use std::fs::{self, File};
-use std::io::{BufReader, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::collect::Collector;
 use super::folder::{self, NameEncoding};
 use super::gdbm::Dump;
 use crate::error::TransferError;
+use crate::utf8;
 
 /// A go-vise store, open for reading. Nothing is ever written to it.
 pub struct Source {
@@ -43,7 +44,7 @@ impl Source {
 
     /// Takes the text that `gdbm_dump` writes. Messages refer to it by `name`.
     pub fn gdbm_dump(name: &str, dump: impl Read + 'static) -> Result<Self, TransferError> {
-        let dump = Dump::open(Box::new(BufReader::new(dump)));
+        let dump = Dump::open(Box::new(utf8::reader(dump)));
         Ok(Self {
             layout: Layout::Gdbm(dump.map_err(|error| TransferError::bad_source(name, error))?),
             name: name.to_owned(),
