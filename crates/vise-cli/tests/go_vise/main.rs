@@ -11,6 +11,8 @@
     clippy::panic
 )]
 
+#[cfg(feature = "server")]
+mod application;
 mod folders;
 mod gdbm;
 #[cfg(feature = "postgres")]
