@@ -13,6 +13,7 @@ mod api;
 mod dialogs;
 mod failures;
 mod field_faults;
+mod flows;
 mod laws;
 mod limits;
 mod reexports;
