@@ -9,7 +9,7 @@ use vise_engine::{
 use crate::files::Files;
 use crate::locale::Locale;
 use crate::role::{Kind, Role, Slot, Vocabulary};
-use crate::{labels, misnamed};
+use crate::{flows, labels, misnamed};
 
 /// `written_in` is the language that catalogues translate from. `problems` are those found so far.
 pub(crate) fn application(
@@ -20,7 +20,10 @@ pub(crate) fn application(
 ) -> Result<Application, BuildError> {
     let builder = Application::builder(settings.clone());
     let (mut builder, nodes) = read_code(files, builder, &mut problems);
-    let words = Vocabulary::new(nodes.into_iter(), settings, builder.instructions());
+    let flows = flows::read(files, !nodes.is_empty(), written_in, &mut problems);
+    let mut words = Vocabulary::new(nodes.into_iter(), settings, builder.instructions());
+    words.add_flows(&flows);
+    builder = flows.add_to(builder);
 
     let mut texts = read_texts(files, &words, &mut problems);
     match Locale::read(files, written_in, &mut problems) {

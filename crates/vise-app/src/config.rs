@@ -22,6 +22,8 @@ struct Config {
     unit: Unit,
     language: Option<Language>,
     cache_size: Option<usize>,
+    country: Option<String>,
+    decimal_mark: Option<DecimalMark>,
     #[serde(default)]
     transliterate: bool,
     #[serde(default)]
@@ -45,12 +47,21 @@ struct Config {
     _server: Option<IgnoredAny>,
 }
 
+#[derive(Deserialize)]
+enum DecimalMark {
+    #[serde(rename = ".")]
+    Point,
+    #[serde(rename = ",")]
+    Comma,
+}
+
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Menu {
     separator: Option<String>,
     next: Option<String>,
     previous: Option<String>,
+    back: Option<String>,
     max_size: Option<u32>,
     repeat_template: Option<bool>,
 }
@@ -97,6 +108,12 @@ pub(crate) fn settings(text: &str, declared: Vec<FlagDeclaration>) -> Result<Set
     settings.separator = config.menu.separator.unwrap_or(settings.separator);
     settings.next = config.menu.next.unwrap_or(settings.next);
     settings.previous = config.menu.previous.unwrap_or(settings.previous);
+    settings.back = config.menu.back.unwrap_or(settings.back);
+    settings.country = config.country.map(|code| code.to_ascii_uppercase());
+    settings.decimal_mark = match config.decimal_mark {
+        None | Some(DecimalMark::Point) => '.',
+        Some(DecimalMark::Comma) => ',',
+    };
     let layout = &mut settings.layout;
     layout.size = config.size.unwrap_or(layout.size);
     layout.unit = config.unit;

@@ -5,7 +5,7 @@ use vise_engine::{Application, BuildError, Language, Problem, Settings};
 
 use crate::files::{Files, Listing};
 use crate::locale_files::{self, Domain};
-use crate::{build, config, flags, labels, misnamed};
+use crate::{build, config, flags, flows, labels, misnamed};
 
 /// Reads the application in a folder, with the folder's own settings.
 pub fn load(folder: impl AsRef<Path>) -> Result<Application, BuildError> {
@@ -31,7 +31,7 @@ impl Folder {
         let listing = Listing::read(&path).map_err(|error| {
             let shown = path.display();
             Problem::error(format!(
-                "the folder `{shown}` cannot be read: {error}; name the folder that holds root.vis"
+                "the folder `{shown}` cannot be read: {error}; name the folder that holds root.vis or the .flow files"
             ))
         })?;
         let warnings = misnamed::fixed_names(&listing);
@@ -95,6 +95,11 @@ impl Folder {
     pub fn assembly_files(&self) -> impl Iterator<Item = &str> {
         let files = self.listing.files.iter().map(String::as_str);
         files.filter(|file| file.strip_suffix(".vis").is_some_and(build::is_node_name))
+    }
+
+    /// The names of the `.flow` files.
+    pub fn flow_files(&self) -> impl Iterator<Item = &str> {
+        flows::files_in(&self.listing)
     }
 
     /// Whether the folder looks as if it was written for go-vise, so that `go_vise = true` suits it.

@@ -6,10 +6,12 @@ mod config;
 mod extract;
 mod files;
 mod flags;
+mod flows;
 mod folder;
 #[cfg(feature = "lua")]
 mod http;
 mod labels;
+mod lists;
 mod locale;
 mod locale_files;
 #[cfg(feature = "lua")]
@@ -18,6 +20,7 @@ mod misnamed;
 mod role;
 mod scripts;
 mod spec;
+mod table;
 pub mod text;
 
 pub use config::parse_toml;

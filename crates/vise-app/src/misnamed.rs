@@ -8,7 +8,7 @@ use crate::files::Listing;
 use crate::role::{Kind, Role, Slot, Vocabulary};
 use crate::{config, flags, labels};
 
-const ADDED_TXT: &str = "Notepad adds `.txt` unless you save as \"All files\"";
+pub(crate) const ADDED_TXT: &str = "Notepad adds `.txt` unless you save as \"All files\"";
 const LETTER_CASE: &str = "letter case counts in file names";
 
 /// An error for each near miss of a file with a fixed name: all that it holds would be lost.
@@ -103,6 +103,6 @@ fn file_name(role: &Role) -> String {
     }
 }
 
-fn advice(cause: &str, wanted: &str) -> String {
+pub(crate) fn advice(cause: &str, wanted: &str) -> String {
     format!("this file is not read, because {cause}; rename it to `{wanted}`")
 }

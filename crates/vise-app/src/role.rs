@@ -2,7 +2,8 @@
 
 use foldhash::HashMap;
 use vise_bytecode::{Instruction, Target};
-use vise_engine::{BUILT_IN_LABELS, Language, Settings};
+use vise_engine::{BUILT_IN_LABELS, FLOW_LABELS, Language, Settings};
+use vise_flow::Flows;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Kind {
@@ -62,11 +63,6 @@ impl Vocabulary {
         settings: &Settings,
         code: impl Iterator<Item = &'a Instruction>,
     ) -> Self {
-        fn add(spellings: &mut Spellings, name: &str) {
-            if !spellings.contains_key(name) {
-                spellings.insert(name.to_owned(), name.to_owned());
-            }
-        }
         let mut words = Self {
             go_vise: settings.go_vise,
             ..Self::default()
@@ -103,6 +99,18 @@ impl Vocabulary {
             }
         }
         words
+    }
+
+    /// Adds the labels and handlers that flows use. A flow has no template, so it is no node here.
+    pub(crate) fn add_flows(&mut self, flows: &Flows) {
+        if flows.names().next().is_some() {
+            FLOW_LABELS
+                .iter()
+                .for_each(|(label, _)| add(&mut self.labels, label));
+        }
+        flows
+            .handlers()
+            .for_each(|symbol| add(&mut self.symbols, symbol));
     }
 
     /// The same names, to be matched by file names in lower case.
@@ -174,4 +182,10 @@ fn find<'a>(spellings: &'a Spellings, stem: &'a str) -> Option<Found<'a>> {
     }
     let (name, code) = stem.rsplit_once('_')?;
     Some((spellings.get(name)?, Some(code)))
+}
+
+fn add(spellings: &mut Spellings, name: &str) {
+    if !spellings.contains_key(name) {
+        spellings.insert(name.to_owned(), name.to_owned());
+    }
 }

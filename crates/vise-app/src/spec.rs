@@ -173,6 +173,10 @@ impl Spec {
                 .node(name)
                 .filter(|node| program.ops(*node).is_some());
             let node = node.ok_or_else(|| format!("there is no node {name:?}; correct `path`"))?;
+            ensure!(
+                !program.is_flow(node),
+                "`{name}` is a flow, and `path` takes only nodes of assembly; end `path` before it or leave it out, and type the answers"
+            );
             match stack.last() {
                 None => ensure!(
                     node == program.root(),

@@ -1,5 +1,6 @@
 //! Writes an application's texts as a gettext template.
 
+mod flows;
 mod literals;
 mod pot;
 mod room;
@@ -15,7 +16,7 @@ use crate::locale_files::{self, Domain};
 impl Folder {
     /// The text of a `.pot` file for `application`, which was read from this folder.
     ///
-    /// It has every template, label and fixed content, and the texts that Lua scripts translate. It
+    /// It has every template, flow text, label and fixed content, and the texts that Lua scripts translate. It
     /// also has every entry of every `default.po`, because a host program's handlers may use them.
     /// Translators are told how much room a text has on those `screens` that show it.
     pub fn extract(

@@ -4,8 +4,10 @@ use vise_engine::Language;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ScreenRoom {
-    /// The node that shows the screen.
+    /// The node or flow that shows the screen.
     pub node: String,
+    /// The name of a flow's screen, such as `pay.amount`.
+    pub name: Option<String>,
     /// The language, or `None` for the plain texts.
     pub language: Option<Language>,
     /// What is left of the size at worst. It is below 0 for a screen that overflows.

@@ -2,9 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use vise_engine::{Application, BUILT_IN_LABELS, Language, Source};
+use vise_engine::{Application, BUILT_IN_LABELS, FLOW_LABELS, Language, Source};
+use vise_render::Template;
 use vise_vm::Op;
+use vise_vm::flow::TextId;
 
+use super::flows::{self, Place};
 use super::literals;
 use super::room::ScreenRoom;
 use crate::catalogue::{Catalogue, Key};
@@ -55,6 +58,7 @@ impl<'a> Collector<'a> {
 
     pub(super) fn collect(mut self, scripts: &[Source]) -> BTreeMap<Key, Notes> {
         self.templates();
+        self.flow_texts();
         self.labels();
         self.contents();
         scripts.iter().for_each(|script| self.script(script));
@@ -118,11 +122,7 @@ impl<'a> Collector<'a> {
             };
             let name = program.node_name(node);
             let rooms = self.rooms(|screen| (screen.node == name).then_some(screen.template));
-            let advice = if template.placeholders().is_empty() {
-                ""
-            } else {
-                "; keep each {{…}} as it is, which takes none of the room"
-            };
+            let advice = advice(template);
             self.add(
                 self.as_catalogued(&source.text),
                 Some(source),
@@ -132,6 +132,32 @@ impl<'a> Collector<'a> {
         }
     }
 
+    fn flow_texts(&mut self) {
+        let mut described = BTreeSet::new();
+        for (text, screen, place) in flows::uses(self.application.program()) {
+            described.insert(text);
+            self.flow_text(text, place.describe(screen), Some((screen, &place)));
+        }
+        for text in self.application.flow_texts() {
+            if !described.contains(&text) {
+                self.flow_text(text, "A flow's text".to_owned(), None);
+            }
+        }
+    }
+
+    fn flow_text(&mut self, text: TextId, usage: String, shown: Option<(&str, &Place<'_>)>) {
+        // The text as the flow has it is the `msgid`, whatever the default language.
+        let Some((template, source)) = self.application.flow_text(text, None) else {
+            return;
+        };
+        let rooms = self.rooms(|screen| {
+            let (name, place) = shown?;
+            let is_shown = screen.name.as_deref() == Some(name);
+            (is_shown && *place == Place::Text).then_some(screen.template)
+        });
+        self.add(&source.text, Some(source), usage + advice(template), rooms);
+    }
+
     fn labels(&mut self) {
         let application = self.application;
         let used = application
@@ -139,11 +165,18 @@ impl<'a> Collector<'a> {
             .entries()
             .iter()
             .map(|entry| entry.label.as_str());
+        let of_flows = FLOW_LABELS.iter().filter(|_| application.has_flows());
+        let built_in = BUILT_IN_LABELS.iter().chain(of_flows);
         for label in used
-            .chain(BUILT_IN_LABELS.iter().map(|(label, _)| *label))
+            .chain(built_in.map(|(label, _)| *label))
             .collect::<BTreeSet<_>>()
         {
             let text = application.label_text(label, self.language);
+            let advice = if text.contains("{{") {
+                "; keep each {{…}} as it is"
+            } else {
+                ""
+            };
             let length = application.settings().layout.measure(text).used;
             let rooms = self.rooms(|screen| {
                 screen
@@ -155,7 +188,7 @@ impl<'a> Collector<'a> {
             self.add(
                 self.as_catalogued(text),
                 application.label(label, self.language),
-                format!("The label `{label}`"),
+                format!("The label `{label}`{advice}"),
                 rooms,
             );
         }
@@ -163,14 +196,14 @@ impl<'a> Collector<'a> {
 
     fn contents(&mut self) {
         let program = self.application.program();
-        for op in program
+        let ops = program
             .nodes()
-            .flat_map(|node| program.ops(node).unwrap_or_default())
-        {
-            let Op::Load(symbol, size) = *op else {
-                continue;
-            };
-            let name = program.symbol_name(symbol);
+            .flat_map(|node| program.ops(node).unwrap_or_default());
+        let loads = ops.filter_map(|op| match *op {
+            Op::Load(symbol, size) => Some((program.symbol_name(symbol), size)),
+            _ => None,
+        });
+        for (name, size) in loads.chain(flows::loads(program)) {
             if let Some(source) = self.application.content(name, self.language) {
                 let room = (size > 0).then(|| (i64::from(size), "bytes".to_owned()));
                 self.add(
@@ -196,5 +229,13 @@ impl<'a> Collector<'a> {
                 }
             }
         }
+    }
+}
+
+fn advice(template: &Template) -> &'static str {
+    if template.placeholders().is_empty() {
+        ""
+    } else {
+        "; keep each {{…}} as it is, which takes none of the room"
     }
 }

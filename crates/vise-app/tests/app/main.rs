@@ -7,8 +7,10 @@
 )]
 
 mod catalogues;
+mod flows;
 mod go_vise;
 mod layout;
+mod lists;
 mod ordinary_files;
 mod refusals;
 mod typos;
@@ -48,6 +50,19 @@ fn show(engine: &Engine) -> String {
         + &engine
             .turn(&mut Session::new("id"), "")
             .map_or_else(|fault| fault.to_string(), |screen| screen.text)
+}
+
+/// The screen after some inputs.
+fn screen_after(files: &[(&str, &str)], inputs: &[&str]) -> String {
+    let engine = Folder::open(folder(files).path())
+        .and_then(|folder| folder.engine())
+        .unwrap();
+    let mut session = Session::new("id");
+    let screens = [""]
+        .iter()
+        .chain(inputs)
+        .map(|input| engine.turn(&mut session, input).unwrap().text);
+    screens.collect::<Vec<_>>().pop().unwrap()
 }
 
 const MENU: (&str, &str) = ("root.vis", "MOUT back 0\nHALT\nINCMP . *\n");

@@ -18,7 +18,7 @@ const CLEAN: [(&str, &str); 9] = [
     ("locale/fra/default.po", "msgid \"Help\"\nmsgstr \"Aidé\"\n"),
 ];
 
-fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
 }
 
