@@ -17,6 +17,9 @@ use crate::trees::{self, Range, Trees};
 const ASIDE_SUFFIX_BYTES: usize = size_of::<u64>();
 /// How many entries a scan reads at a time.
 const PAGE: usize = 64;
+/// sled trims its cache only after 16,384 look-ups, however large the pages that they read. So a scan
+/// looks a key up again for each this many bytes of its value, or it would keep hundreds of MiB.
+const BYTES_PER_LOOK_UP: usize = 256;
 const EVERYTHING: Range = (Bound::Unbounded, Bound::Unbounded);
 
 /// The database, which any thread reads and only the writer's thread changes, closes and reopens.
@@ -94,7 +97,7 @@ impl Database {
 
     /// Opens the database again, and says whether that worked.
     pub(crate) fn reopen(&self) -> bool {
-        let room = folder::check_room(&self.path).map_err(sled::Error::Io);
+        let room = folder::check_room(&self.path, 0).map_err(sled::Error::Io);
         let trees = room.and_then(|()| Trees::open(&self.path));
         let is_open = trees.is_ok();
         self.replace_trees(trees);
@@ -166,12 +169,18 @@ impl Database {
         mut visit: impl FnMut(&IVec, &[u8]) -> ControlFlow<()>,
     ) -> Result<(), StoreError> {
         loop {
-            let page: Vec<_> = self.read(|trees| {
+            let page = self.read(|trees| {
                 let entries = tree(trees).range(range.clone());
-                match order {
-                    Order::Ascending => entries.take(PAGE).collect(),
-                    Order::Descending => entries.rev().take(PAGE).collect(),
+                let page: Vec<(IVec, IVec)> = match order {
+                    Order::Ascending => entries.take(PAGE).collect::<sled::Result<_>>()?,
+                    Order::Descending => entries.rev().take(PAGE).collect::<sled::Result<_>>()?,
+                };
+                for (key, value) in &page {
+                    for _ in 0..value.len() / BYTES_PER_LOOK_UP {
+                        tree(trees).get(key)?;
+                    }
                 }
+                Ok(page)
             })?;
             let is_stopped = page.iter().any(|(key, value)| visit(key, value).is_break());
             match (page.get(PAGE - 1).filter(|_| !is_stopped), order) {

@@ -8,7 +8,7 @@ const NEVER: u64 = 0;
 /// A value in the database: the version, the revision and the expiry (big-endian), then the record.
 pub(crate) struct Envelope<'a> {
     pub(crate) revision: Revision,
-    /// Milliseconds since the Unix epoch.
+    /// The time of expiry, in milliseconds since the Unix epoch.
     pub(crate) expires: Option<u64>,
     pub(crate) record: &'a [u8],
 }

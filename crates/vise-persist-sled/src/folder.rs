@@ -38,10 +38,10 @@ pub(crate) fn claim(path: &Path) -> Result<File, StoreError> {
     Ok(marker)
 }
 
-/// Checks that the disk takes writes again. Opening sled on a full disk would only fail slowly.
-pub(crate) fn check_room(path: &Path) -> io::Result<()> {
+/// Checks that the disk has room for `bytes`, and for sled to go on after that.
+pub(crate) fn check_room(path: &Path, bytes: usize) -> io::Result<()> {
     let file = path.join(ROOM_FILE);
-    let written = fs::write(&file, vec![1; ROOM_BYTES]);
+    let written = fs::write(&file, vec![1; bytes + ROOM_BYTES]);
     written.and(fs::remove_file(file))
 }
 

@@ -4,10 +4,14 @@ use vise_store::{BatchOptions, BatchOutcome, Lease, Revision, StoreError};
 
 use crate::database::Database;
 use crate::envelope::{Envelope, expiry_after};
+use crate::folder;
 use crate::trees::Trees;
 
 /// The probe writes a whole block of the disk, since a few bytes could fit where a turn would not.
 const PROBE_BYTES: usize = 4096;
+/// Records of this size can make a page of over 128 KiB. sled writes that to a file of its own, and
+/// hangs if the disk has no room for it, so the room is checked first.
+const LARGE_RECORD_BYTES: usize = 7 * 1024;
 
 /// Writes that share one flush. One thread makes them all, so nothing comes between a check and
 /// its write.
@@ -154,6 +158,10 @@ impl<'a> Group<'a> {
         record: &[u8],
         expires: Option<u64>,
     ) -> Result<Revision, StoreError> {
+        if record.len() >= LARGE_RECORD_BYTES {
+            let room = folder::check_room(&self.database.path, record.len());
+            room.map_err(|error| self.database.failure(error))?;
+        }
         let revision = Revision::random();
         let envelope = Envelope {
             revision,

@@ -16,7 +16,7 @@ use vise_store::StoreError;
 use crate::database::{Database, Order};
 
 /// A pack that grows past this is split. Packs must stay small: sled writes a page of over 128 KiB
-/// to a file of its own, and leaves a batch half done if the disk has no room for that.
+/// to a file of its own, and hangs if the disk has no room for that.
 const PACK_BYTES: usize = 2048;
 
 type Pack = BTreeMap<Vec<u8>, Vec<u8>>;
@@ -34,7 +34,7 @@ impl<'a> Edit<'a> {
         Self { tree, packs }
     }
 
-    /// The place of a key, to read or to change. A key or value must be under 64 KiB.
+    /// The place of a key, to read or to change. A key and its value must be about a pack's size at most.
     pub(crate) fn entry(&mut self, key: Vec<u8>) -> sled::Result<Entry<'_, Vec<u8>, Vec<u8>>> {
         let (pack_key, bytes) = pack_for(self.tree, &key)?;
         let (_, pack) = self.packs.entry(pack_key).or_insert_with(|| {

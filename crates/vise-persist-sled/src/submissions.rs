@@ -1,28 +1,30 @@
 //! Submissions, in the packed map. A key's first byte says what it holds.
 
+use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::ops::{ControlFlow, Range};
 
-use vise_store::{Form, MAX_BATCH_PART, StoreError, Submission, SubmissionId, check_name};
+use vise_store::{
+    Form, MAX_BATCH_PART, MAX_SUBMISSION_BYTES, StoreError, Submission, SubmissionId, check_name,
+};
 
 use crate::database::{Database, Order};
 use crate::packed::{self, Edit};
 use crate::trees::Trees;
 use crate::writer::Writer;
 
-/// The form, a NUL, the time and the id follow. The value is the subscriber's length (1 byte), the
-/// subscriber, and then `INLINE` and the body, or `APART`.
+/// The form, a NUL, the time and the id follow, and for each piece of the body after the first, its
+/// number (1 byte). The first value is the subscriber's length (1 byte), the subscriber, the number
+/// of further pieces (1 byte), and the first piece.
 const SUBMISSION: u8 = b's';
 /// The form, a NUL and the id follow. The value is empty.
 const ID: u8 = b'i';
 /// The form follows. The value is the number of its submissions.
 const FORM: u8 = b'f';
 
-const INLINE: u8 = 0;
-/// The body is in the tree `bodies`, under the submission's key.
-const APART: u8 = 1;
-/// A larger body is kept apart, so that packs stay small.
-const MAX_INLINE_BYTES: usize = 1024;
+/// A body is cut into pieces of this size, so that packs stay small.
+const PIECE_BYTES: usize = 1024;
+const _: () = assert!(MAX_SUBMISSION_BYTES <= 256 * PIECE_BYTES);
 
 /// Adds the submissions whose ids are new, and says how many those are.
 pub(crate) fn add(trees: &Trees, submissions: &[Submission]) -> sled::Result<u64> {
@@ -33,15 +35,15 @@ pub(crate) fn add(trees: &Trees, submissions: &[Submission]) -> sled::Result<u64
         };
         id.insert(Vec::new());
         let key = [&*time_key(&one.form, one.time_ms), &one.id.0.to_be_bytes()].concat();
-        // A checked subscriber has at most 255 bytes.
-        let mut value = [&[one.subscriber.len() as u8], one.subscriber.as_bytes()].concat();
-        if one.body.len() <= MAX_INLINE_BYTES {
-            value.push(INLINE);
-            value.extend(&one.body);
-        } else {
-            value.push(APART);
-            trees.bodies.insert(&key, &*one.body)?;
+        let mut pieces = one.body.chunks(PIECE_BYTES);
+        let first = pieces.next().unwrap_or_default();
+        // A checked submission's subscriber and further pieces each number at most 255.
+        let (length, further) = (one.subscriber.len() as u8, pieces.len() as u8);
+        for (number, piece) in (1..=further).zip(pieces) {
+            edit.entry([&*key, &[number]].concat())?
+                .insert_entry(piece.into());
         }
+        let value = [&[length], one.subscriber.as_bytes(), &[further], first].concat();
         edit.entry(key)?.insert_entry(value);
         count(&mut edit, &one.form, 1)?;
         added += 1;
@@ -71,35 +73,42 @@ pub(crate) fn walk(
     mut visit: impl FnMut(Submission) -> ControlFlow<()>,
 ) -> Result<(), StoreError> {
     check_name(form)?;
-    let mut outcome = Ok(());
+    // A submission's entries are neighbours, so they are gathered until the last has come.
+    let (mut current, mut entries) = (Vec::new(), BTreeMap::new());
     packed::walk(
         database,
         between(form, since_ms, u64::MAX),
         order,
         |key, value| {
-            let (subscriber, body) = split_value(value);
-            let body = match body {
-                Some(inline) => Ok(Some(inline.to_vec())),
-                None => database.read(|trees| Ok(trees.bodies.get(key)?.map(|body| body.to_vec()))),
-            };
-            match (body, time_and_id(key)) {
-                (Ok(Some(body)), Some((time_ms, id))) => visit(Submission::new(
-                    form,
-                    id,
-                    time_ms,
-                    String::from_utf8_lossy(subscriber),
-                    body,
-                )),
-                // It is being removed.
-                (Ok(_), _) => ControlFlow::Continue(()),
-                (Err(error), _) => {
-                    outcome = Err(error);
-                    ControlFlow::Break(())
-                }
+            let (head, piece) = key.split_at(key.len().min(key_bytes(form)));
+            if head != current {
+                (current, entries) = (head.to_vec(), BTreeMap::new());
             }
+            entries.insert(piece.first().copied().unwrap_or(0), value.to_vec());
+            assemble(form, head, &entries).map_or(ControlFlow::Continue(()), &mut visit)
         },
-    )?;
-    outcome
+    )
+}
+
+/// Makes a submission of its entries by piece number, if they are all there.
+fn assemble(form: &str, key: &[u8], entries: &BTreeMap<u8, Vec<u8>>) -> Option<Submission> {
+    let (subscriber, further, first) = split_value(entries.get(&0)?)?;
+    if entries.len() <= further.into() {
+        return None;
+    }
+    let mut body = first.to_vec();
+    entries
+        .values()
+        .skip(1)
+        .for_each(|piece| body.extend(piece));
+    let (time_ms, id) = time_and_id(key)?;
+    Some(Submission::new(
+        form,
+        id,
+        time_ms,
+        String::from_utf8_lossy(subscriber),
+        body,
+    ))
 }
 
 /// Removes the submissions before `before_ms`, of one subscriber or of all.
@@ -117,7 +126,10 @@ pub(crate) fn remove(
         loop {
             let mut keys = Vec::new();
             packed::walk(database, range.clone(), Order::Ascending, |key, value| {
-                if subscriber.is_none_or(|wanted| wanted.as_bytes() == split_value(value).0) {
+                let is_theirs = |wanted: &str| {
+                    split_value(value).is_some_and(|(found, ..)| found == wanted.as_bytes())
+                };
+                if key.len() == key_bytes(&name) && subscriber.is_none_or(is_theirs) {
                     keys.push(key.to_vec());
                 }
                 if keys.len() < MAX_BATCH_PART {
@@ -146,8 +158,8 @@ fn remove_keys(trees: &Trees, form: &str, keys: Vec<Vec<u8>>) -> sled::Result<u6
     for key in keys {
         // Another thread may have removed it since it was found.
         if let (Some(value), Some((_, id))) = (edit.remove(key.clone())?, time_and_id(&key)) {
-            if split_value(&value).1.is_none() {
-                trees.bodies.remove(key)?;
+            for number in 1..=split_value(&value).map_or(0, |(_, further, _)| further) {
+                edit.remove([&*key, &[number]].concat())?;
             }
             edit.remove(id_key(form, id))?;
             count(&mut edit, form, -1)?;
@@ -175,6 +187,11 @@ fn time_key(form: &str, time_ms: u64) -> Vec<u8> {
     [&[SUBMISSION], form.as_bytes(), &[0], &time_ms.to_be_bytes()].concat()
 }
 
+/// The length of the key of a submission's first entry.
+fn key_bytes(form: &str) -> usize {
+    1 + form.len() + 1 + size_of::<u64>() + size_of::<u128>()
+}
+
 fn between(form: &str, since_ms: u64, before_ms: u64) -> Range<Vec<u8>> {
     time_key(form, since_ms)..time_key(form, before_ms)
 }
@@ -187,11 +204,12 @@ fn time_and_id(key: &[u8]) -> Option<(u64, SubmissionId)> {
     ))
 }
 
-/// The subscriber, and the body unless it is kept apart.
-fn split_value(value: &[u8]) -> (&[u8], Option<&[u8]>) {
-    let split = |(&length, rest): (&u8, _)| <[u8]>::split_at_checked(rest, length.into());
-    let (subscriber, rest) = value.split_first().and_then(split).unwrap_or_default();
-    (subscriber, rest.strip_prefix(&[INLINE]))
+/// The subscriber, the number of further pieces, and the first piece.
+fn split_value(value: &[u8]) -> Option<(&[u8], u8, &[u8])> {
+    let (&length, rest) = value.split_first()?;
+    let (subscriber, rest) = rest.split_at_checked(length.into())?;
+    let (&further, first) = rest.split_first()?;
+    Some((subscriber, further, first))
 }
 
 fn number(value: &[u8]) -> u64 {

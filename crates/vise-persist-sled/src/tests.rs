@@ -74,33 +74,20 @@ fn the_layout_of_results_is_pinned() {
     );
 
     let ([first, second], time) = ([65, 66].map(u128::to_be_bytes), 1000_u64.to_be_bytes());
+    let (id, submission) = (&b"isurvey\0"[..], [&b"ssurvey\0"[..], &time].concat());
     let pack = [
         [&b"\0\x07\0\x08fsurvey"[..], &2_u64.to_be_bytes()].concat(),
-        [&b"\0\x18\0\0isurvey\0"[..], &first].concat(),
-        [&b"\0\x18\0\0isurvey\0"[..], &second].concat(),
-        [
-            &b"\0\x20\0\x09ssurvey\0"[..],
-            &time,
-            &first,
-            b"\x04+254\0yes",
-        ]
-        .concat(),
-        [
-            &b"\0\x20\0\x06ssurvey\0"[..],
-            &time,
-            &second,
-            b"\x04+254\x01",
-        ]
-        .concat(),
+        [b"\0\x18\0\0", id, &first].concat(),
+        [b"\0\x18\0\0", id, &second].concat(),
+        [b"\0\x20\0\x09", &*submission, &first, b"\x04+254\0yes"].concat(),
+        [b"\0\x20\x04\x06", &*submission, &second, b"\x04+254\x01"].concat(),
+        vec![7; 1024],
+        [b"\0\x21\0\x01", &*submission, &second, b"\x01\x07"].concat(),
     ];
     assert_eq!(tree("submissions"), [(Vec::new(), pack.concat())]);
-    assert_eq!(
-        tree("bodies"),
-        [([&b"ssurvey\0"[..], &time, &second].concat(), large.body)]
-    );
 
     store.erase_submissions("+254").unwrap();
-    assert_eq!([tree("submissions"), tree("bodies")], [[], []]);
+    assert_eq!(tree("submissions"), []);
 }
 
 #[test]

@@ -21,8 +21,6 @@ pub(crate) struct Trees {
     pub(crate) sessions: sled::Db,
     pub(crate) aside: Tree,
     pub(crate) submissions: Tree,
-    /// The bodies of submissions that are too large to pack.
-    pub(crate) bodies: Tree,
     pub(crate) counts: Tree,
     /// The readiness probe writes here.
     pub(crate) probe: Tree,
@@ -49,7 +47,6 @@ impl Trees {
         Ok(Self {
             aside: sessions.open_tree("aside")?,
             submissions: sessions.open_tree("submissions")?,
-            bodies: sessions.open_tree("bodies")?,
             counts: sessions.open_tree("counts")?,
             probe: sessions.open_tree("probe")?,
             sessions,

@@ -6,6 +6,8 @@
     clippy::panic
 )]
 
+mod full_disk;
+
 use std::collections::HashMap;
 use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
