@@ -88,12 +88,24 @@ pub(crate) fn set_up(
         .map_err(unusable)?
         .dangerous()
         .with_custom_certificate_verifier(Arc::new(verifier));
-    let mut tls = match client_files(options).filter(|_| mode != Mode::Disable) {
-        Some((certificate, key)) => builder
-            .with_client_auth_cert(certificates_in(&certificate)?, key_in(&key)?)
-            .map_err(|error| {
-                unusable(format!("cannot use {certificate:?} with {key:?}: {error}"))
-            })?,
+    let with_certificate = |(certificate, key): (PathBuf, PathBuf)| {
+        let tls = builder
+            .clone()
+            .with_client_auth_cert(certificates_in(&certificate)?, key_in(&key)?);
+        tls.map_err(|error| unusable(format!("cannot use {certificate:?} with {key:?}: {error}")))
+    };
+    let is_in_url = options.bytes("sslcert").is_some() && !options.is_from_environment("sslcert");
+    let mut tls = match client_files(options)
+        .filter(|_| mode != Mode::Disable)
+        .map(with_certificate)
+    {
+        Some(Ok(tls)) => tls,
+        Some(Err(error)) if is_in_url => return Err(error),
+        // Files that the environment leads to may be meant for other programs.
+        Some(Err(error)) => {
+            tracing::warn!(%error, "going on without a client certificate");
+            builder.with_no_client_auth()
+        }
         None => builder.with_no_client_auth(),
     };
     tls.alpn_protocols = vec![b"postgresql".to_vec()];
