@@ -51,6 +51,7 @@ impl PostgresStore {
     /// | `table=NAME` | The table; `vise_sessions` by default. |
     /// | `pool_size=N` | The most connections; 8 by default. |
     /// | `timeout_ms=N` | The limit on each operation; 3000 by default. |
+    /// | `pgbouncer=true` | A pooler stands before the server, in case the store does not notice. |
     ///
     /// The other options are libpq's. As for `psql`, what the URL leaves out comes from a service
     /// file, from `PGHOST`, `PGPASSWORD` and their like, and from `~/.pgpass`.

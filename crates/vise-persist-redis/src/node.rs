@@ -49,7 +49,7 @@ impl Nodes {
         node
     }
 
-    /// A connection of the caller's own, which is never replaced.
+    /// Gives a connection of the caller's own, which is never replaced.
     pub(crate) fn unshared(&self, address: &Address) -> Arc<Node> {
         Arc::new(Node {
             address: address.clone(),

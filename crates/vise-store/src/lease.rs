@@ -37,7 +37,7 @@ pub trait LeaseStore: Store {
     ///
     /// The record vanishes after `retention`; with `None` it stays for good. Nothing is written if
     /// the lease has expired ([`StoreError::LeaseLost`]) or another record has taken the place of
-    /// the one read ([`StoreError::Conflict`]). After an error, call `release`.
+    /// the one read ([`StoreError::Conflict`]). After an error, run `release`.
     fn commit<'a>(
         &'a self,
         lease: &'a Lease,

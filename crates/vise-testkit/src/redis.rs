@@ -1,5 +1,5 @@
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 use tempfile::TempDir;
@@ -138,13 +138,7 @@ pub(crate) fn current_version() -> io::Result<PathBuf> {
     find("redis-server", "redis-server")
 }
 
-/// `scripts/need` installs it in the workspace's `target/tools/bin`.
 pub(crate) fn version_6() -> io::Result<PathBuf> {
-    let installed =
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("../../target/tools/bin/redis-server-6");
-    if installed.is_file() {
-        return Ok(installed);
-    }
     let hint = "these tests need Redis 6.2; install it with `scripts/need redis-server-6`";
     find("redis-server-6", "").map_err(|missing| io::Error::new(missing.kind(), hint))
 }

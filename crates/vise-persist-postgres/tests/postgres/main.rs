@@ -86,12 +86,12 @@ fn a_turn_is_two_round_trips() {
 }
 
 #[test]
-fn blocking_calls_work_inside_a_runtime() {
+fn blocking_methods_work_inside_a_runtime() {
     let postgres = Postgres::new().unwrap();
     let task = async {
         let store = connect(&postgres, "");
         turn(&store, "a").await.unwrap();
-        // More calls than a tokio task's budget allows without yielding.
+        // More operations than a tokio task's budget allows without yielding.
         assert!((0..300).all(|_| store.load("a").unwrap().is_some()));
     };
     let mut builder = tokio::runtime::Builder::new_current_thread();

@@ -105,12 +105,12 @@ fn prefixes_and_databases_keep_applications_apart() {
 }
 
 #[test]
-fn blocking_calls_work_inside_a_runtime() {
+fn blocking_methods_work_inside_a_runtime() {
     let redis = Redis::new().unwrap();
     let runtime = tokio::runtime::Builder::new_current_thread().build();
     runtime.unwrap().block_on(async {
         let store = connect(&redis.url());
-        // More calls than a tokio task's budget allows without yielding.
+        // More operations than a tokio task's budget allows without yielding.
         for number in 0..300 {
             store.save(&number.to_string(), None, vec![1]).unwrap();
         }

@@ -1,8 +1,8 @@
 use std::thread;
 use std::time::Duration;
 
-use super::probe::{LONG, Leasing, Outcome, Rule, SHORT, eventually, failure, refused, same, wait};
 use super::records::AWKWARD;
+use super::trial::{LONG, Leasing, Outcome, Rule, SHORT, eventually, failure, refused, same, wait};
 use crate::StoreError::{BadId, Busy, Conflict, Damaged, LeaseLost, RecordTooLarge};
 use crate::{Acquired, BatchOptions, BatchOutcome, LeaseStore, MAX_RECORD_BYTES, Stored};
 
@@ -17,124 +17,135 @@ pub(super) const RULES: &[Rule<dyn LeaseStore>] = &[
     ("turns keep the limits", limits),
 ];
 
-fn turns(p: &Leasing<'_>) -> Outcome {
-    wait(p.store.ping())?;
+fn turns(trial: &Leasing<'_>) -> Outcome {
+    wait(trial.store.ping())?;
     let mut last = None;
     for record in [vec![], vec![0, 255], vec![1]] {
-        let Acquired::Granted { lease, stored } = wait(p.store.acquire(&p.id, LONG))? else {
+        let Acquired::Granted { lease, stored } = wait(trial.store.acquire(&trial.id, LONG))?
+        else {
             return Err(failure("a commit did not release its lease"));
         };
         same(&stored, &last)?;
-        last = Some(Stored::new(p.commit(&lease, &record)?, record));
-        same(&p.store.load(&p.id)?, &last)?;
+        last = Some(Stored::new(trial.commit(&lease, &record)?, record));
+        same(&trial.store.load(&trial.id)?, &last)?;
     }
     Ok(())
 }
 
-fn exclusive(p: &Leasing<'_>) -> Outcome {
-    let lease = p.lease(&p.id, LONG)?;
-    same(p.try_lease()?, None)?;
-    p.holds(None)?;
-    same(p.scan()?, vec![])?;
-    wait(p.store.release(&lease))?;
-    refused(p.commit(&lease, b"late"), &LeaseLost)?;
-    same(p.store.set_aside(&p.id)?, false)?;
-    wait(p.store.release(&p.lease(&p.id, LONG)?))?;
-    p.save(None, b"new")?;
-    p.holds(Some(b"new"))
+fn exclusive(trial: &Leasing<'_>) -> Outcome {
+    let lease = trial.lease(&trial.id, LONG)?;
+    same(trial.try_lease()?, None)?;
+    trial.holds(None)?;
+    same(trial.scan()?, vec![])?;
+    wait(trial.store.release(&lease))?;
+    refused(trial.commit(&lease, b"late"), &LeaseLost)?;
+    same(trial.store.set_aside(&trial.id)?, false)?;
+    wait(trial.store.release(&trial.lease(&trial.id, LONG)?))?;
+    trial.save(None, b"new")?;
+    trial.holds(Some(b"new"))
 }
 
-fn single_use(p: &Leasing<'_>) -> Outcome {
-    let lease = p.lease(&p.id, LONG)?;
-    p.commit(&lease, b"once")?;
-    refused(p.commit(&lease, b"twice"), &LeaseLost)?;
-    wait(p.store.release(&lease))?;
-    p.holds(Some(b"once"))
+fn single_use(trial: &Leasing<'_>) -> Outcome {
+    let lease = trial.lease(&trial.id, LONG)?;
+    trial.commit(&lease, b"once")?;
+    refused(trial.commit(&lease, b"twice"), &LeaseLost)?;
+    wait(trial.store.release(&lease))?;
+    trial.holds(Some(b"once"))
 }
 
-fn expired(p: &Leasing<'_>) -> Outcome {
-    let lease = p.lease(&p.id, SHORT)?;
+fn expired(trial: &Leasing<'_>) -> Outcome {
+    let lease = trial.lease(&trial.id, SHORT)?;
     thread::sleep(SHORT * 5);
-    refused(p.commit(&lease, b"late"), &LeaseLost)?;
-    p.save(None, b"saved").map(drop).map_err(Into::into)
+    refused(trial.commit(&lease, b"late"), &LeaseLost)?;
+    trial.save(None, b"saved").map(drop).map_err(Into::into)
 }
 
-fn taken_over(p: &Leasing<'_>) -> Outcome {
-    let old = p.lease(&p.id, SHORT)?;
-    let new = eventually("a lease to expire", || p.try_lease())?;
-    refused(p.commit(&old, b"late"), &LeaseLost)?;
-    wait(p.store.release(&old))?;
-    same(p.try_lease()?, None)?;
-    p.commit(&new, b"new")?;
-    p.holds(Some(b"new"))
+fn taken_over(trial: &Leasing<'_>) -> Outcome {
+    let old = trial.lease(&trial.id, SHORT)?;
+    let new = eventually("a lease to expire", || trial.try_lease())?;
+    refused(trial.commit(&old, b"late"), &LeaseLost)?;
+    wait(trial.store.release(&old))?;
+    same(trial.try_lease()?, None)?;
+    trial.commit(&new, b"new")?;
+    trial.holds(Some(b"new"))
 }
 
-fn blocking_writes(p: &Leasing<'_>) -> Outcome {
+fn blocking_writes(trial: &Leasing<'_>) -> Outcome {
     let mut revision = None;
     // First on a session that has no record yet, then on one that has.
     for _ in 0..2 {
-        let lease = p.lease(&p.id, LONG)?;
-        refused(p.save(revision, b"operator"), &Busy)?;
-        refused(p.store.delete(&p.id), &Busy)?;
-        refused(p.store.set_aside(&p.id), &Busy)?;
+        let lease = trial.lease(&trial.id, LONG)?;
+        refused(trial.save(revision, b"operator"), &Busy)?;
+        refused(trial.store.delete(&trial.id), &Busy)?;
+        refused(trial.store.set_aside(&trial.id), &Busy)?;
         for overwrite in [false, true] {
             let options = BatchOptions::default().overwrite(overwrite);
-            let outcomes = p.store.save_batch(vec![(p.id.clone(), vec![1])], options)?;
+            let outcomes = trial
+                .store
+                .save_batch(vec![(trial.id.clone(), vec![1])], options)?;
             same(outcomes, vec![BatchOutcome::Busy])?;
         }
-        let committed = p.commit(&lease, b"turn")?;
-        refused(p.save(revision, b"operator"), &Conflict)?;
+        let committed = trial.commit(&lease, b"turn")?;
+        refused(trial.save(revision, b"operator"), &Conflict)?;
         revision = Some(committed);
     }
-    p.holds(Some(b"turn"))
+    trial.holds(Some(b"turn"))
 }
 
-fn awkward_ids(p: &Leasing<'_>) -> Outcome {
-    let leases = AWKWARD.iter().map(|end| p.lease(&p.other(end), LONG));
+fn awkward_ids(trial: &Leasing<'_>) -> Outcome {
+    let leases = AWKWARD
+        .iter()
+        .map(|end| trial.lease(&trial.other(end), LONG));
     for lease in leases.collect::<Outcome<Vec<_>>>()? {
-        p.commit(&lease, lease.id().as_bytes())?;
+        trial.commit(&lease, lease.id().as_bytes())?;
     }
-    let found = p.scan()?;
+    let found = trial.scan()?;
     let own = found.iter().filter(|(id, record)| id.as_bytes() == record);
     same(own.count(), AWKWARD.len())
 }
 
-fn limits(p: &Leasing<'_>) -> Outcome {
-    refused(wait(p.store.acquire("", LONG)), &BadId { bytes: 0 })?;
-    p.lease(&p.other("instant"), Duration::ZERO)?;
-    let lease = p.lease(&p.id, Duration::MAX)?;
+fn limits(trial: &Leasing<'_>) -> Outcome {
+    refused(wait(trial.store.acquire("", LONG)), &BadId { bytes: 0 })?;
+    trial.lease(&trial.other("instant"), Duration::ZERO)?;
+    let lease = trial.lease(&trial.id, Duration::MAX)?;
     let bytes = MAX_RECORD_BYTES + 1;
-    refused(p.commit(&lease, &vec![0; bytes]), &RecordTooLarge { bytes })?;
-    wait(p.store.commit(&lease, vec![1], Some(Duration::MAX)))?;
-    p.holds(Some(&[1]))
+    refused(
+        trial.commit(&lease, &vec![0; bytes]),
+        &RecordTooLarge { bytes },
+    )?;
+    wait(trial.store.commit(&lease, vec![1], Some(Duration::MAX)))?;
+    trial.holds(Some(&[1]))
 }
 
-pub(super) fn damaged_entry(p: &Leasing<'_>, damage: &dyn Fn(&str)) -> Outcome {
-    let revision = p.save(None, b"record")?;
-    let sound = (p.other("-sound"), b"sound".to_vec());
-    p.store.save(&sound.0, None, sound.1.clone())?;
-    damage(&p.id);
+pub(super) fn damaged_entry(trial: &Leasing<'_>, damage: &dyn Fn(&str)) -> Outcome {
+    let revision = trial.save(None, b"record")?;
+    let sound = (trial.other("-sound"), b"sound".to_vec());
+    trial.store.save(&sound.0, None, sound.1.clone())?;
+    damage(&trial.id);
 
-    refused(p.store.load(&p.id), &Damaged)?;
-    refused(wait(p.store.acquire(&p.id, LONG)), &Damaged)?;
-    refused(p.save(None, b"over it"), &Damaged)?;
-    refused(p.save(Some(revision), b"over it"), &Damaged)?;
-    let (batch, keep) = (vec![(p.id.clone(), vec![1])], BatchOptions::default());
+    refused(trial.store.load(&trial.id), &Damaged)?;
+    refused(wait(trial.store.acquire(&trial.id, LONG)), &Damaged)?;
+    refused(trial.save(None, b"over it"), &Damaged)?;
+    refused(trial.save(Some(revision), b"over it"), &Damaged)?;
+    let (batch, keep) = (vec![(trial.id.clone(), vec![1])], BatchOptions::default());
     same(
-        p.store.save_batch(batch.clone(), keep)?,
+        trial.store.save_batch(batch.clone(), keep)?,
         vec![BatchOutcome::Kept],
     )?;
-    same(p.scan()?, vec![(p.id.clone(), vec![]), sound.clone()])?;
+    same(
+        trial.scan()?,
+        vec![(trial.id.clone(), vec![]), sound.clone()],
+    )?;
 
-    same(p.store.set_aside(&p.id)?, true)?;
-    same(p.scan()?, vec![sound])?;
-    let kept = p.scan_aside()?;
+    same(trial.store.set_aside(&trial.id)?, true)?;
+    same(trial.scan()?, vec![sound])?;
+    let kept = trial.scan_aside()?;
     same(kept.iter().filter(|(_, raw)| !raw.is_empty()).count(), 1)?;
 
-    p.commit(&p.lease(&p.id, LONG)?, b"afresh")?;
-    damage(&p.id);
-    p.store.save_batch(batch, keep.overwrite(true))?;
-    p.holds(Some(&[1]))?;
-    damage(&p.id);
-    same(p.store.delete(&p.id)?, true)
+    trial.commit(&trial.lease(&trial.id, LONG)?, b"afresh")?;
+    damage(&trial.id);
+    trial.store.save_batch(batch, keep.overwrite(true))?;
+    trial.holds(Some(&[1]))?;
+    damage(&trial.id);
+    same(trial.store.delete(&trial.id)?, true)
 }

@@ -13,16 +13,16 @@
 mod counts;
 mod failure;
 mod leases;
-mod probe;
 mod races;
 mod records;
 mod retention;
 mod submissions;
+mod trial;
 
 pub use failure::{Failure, Failures};
 
 use crate::{LeaseStore, Store};
-use probe::{Probe, Rule};
+use trial::{Rule, Trial};
 
 /// Checks every rule about sessions, of [`Store`] and of [`LeaseStore`].
 pub fn check(store: &(dyn LeaseStore + 'static)) -> Result<(), Failures> {
@@ -56,14 +56,14 @@ pub fn check_damage(
     store: &(dyn LeaseStore + 'static),
     damage: impl Fn(&str),
 ) -> Result<(), Failures> {
-    let outcome = leases::damaged_entry(&Probe::new(store), &damage);
+    let outcome = leases::damaged_entry(&Trial::new(store), &damage);
     let rule = "a damaged entry is listed, kept, and can be set aside";
     outcome.map_err(|failure| Failures(vec![Failure { rule, ..failure }]))
 }
 
 fn run<S: ?Sized>(store: &S, rules: &[Rule<S>]) -> Vec<Failure> {
     let broken = |&(rule, check): &Rule<S>| {
-        let failure = check(&Probe::new(store)).err()?;
+        let failure = check(&Trial::new(store)).err()?;
         Some(Failure { rule, ..failure })
     };
     rules.iter().filter_map(broken).collect()

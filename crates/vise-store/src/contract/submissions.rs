@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 use std::thread;
 
-use super::probe::{Blocking, Leasing, Outcome, Rule, failure, refused, same, wait};
+use super::trial::{Blocking, Leasing, Outcome, Rule, failure, refused, same, wait};
 use crate::{
     LeaseStore, MAX_BATCH_PART, MAX_NAME_BYTES, MAX_SUBMISSION_BYTES, MAX_TIME_MS, Store,
     StoreError, Submission, SubmissionId,
@@ -42,9 +42,9 @@ fn submission(form: &str, id: u128, time_ms: u64, subscriber: &str) -> Submissio
     )
 }
 
-fn since(p: &Blocking<'_>, form: &str, since_ms: u64) -> Outcome<Vec<Submission>> {
+fn since(trial: &Blocking<'_>, form: &str, since_ms: u64) -> Outcome<Vec<Submission>> {
     let mut found = Vec::new();
-    p.store.scan_submissions(form, since_ms, &mut |one| {
+    trial.store.scan_submissions(form, since_ms, &mut |one| {
         found.push(one.clone());
         ControlFlow::Continue(())
     })?;
@@ -52,27 +52,35 @@ fn since(p: &Blocking<'_>, form: &str, since_ms: u64) -> Outcome<Vec<Submission>
 }
 
 /// The ends of the names of this rule's forms, each with its count.
-fn forms(p: &Blocking<'_>) -> Outcome<Vec<(String, u64)>> {
-    let own =
-        |form: crate::Form| Some((form.name.strip_prefix(&p.id)?.to_owned(), form.submissions));
-    Ok(p.store.forms()?.into_iter().filter_map(own).collect())
+fn forms(trial: &Blocking<'_>) -> Outcome<Vec<(String, u64)>> {
+    let own = |form: crate::Form| {
+        Some((
+            form.name.strip_prefix(&trial.id)?.to_owned(),
+            form.submissions,
+        ))
+    };
+    Ok(trial.store.forms()?.into_iter().filter_map(own).collect())
 }
 
-fn stored_once(p: &Blocking<'_>) -> Outcome {
-    let first = submission(&p.id, 1, NOW, "a");
-    let mut retried = submission(&p.id, 1, NOW - 5, "a");
+fn stored_once(trial: &Blocking<'_>) -> Outcome {
+    let first = submission(&trial.id, 1, NOW, "a");
+    let mut retried = submission(&trial.id, 1, NOW - 5, "a");
     retried.body.push(0);
-    same(p.store.add_submission(&first)?, true)?;
-    same(p.store.add_submission(&retried)?, false)?;
-    let second = submission(&p.id, 2, NOW + 2, "a");
-    let batch = [retried, second.clone(), submission(&p.id, 2, NOW + 1, "a")];
-    same(p.store.add_submissions(&batch)?, 1)?;
-    same(p.store.add_submissions(&[])?, 0)?;
-    same(since(p, &p.id, 0)?, vec![first, second])?;
-    same(forms(p)?, vec![(String::new(), 2)])
+    same(trial.store.add_submission(&first)?, true)?;
+    same(trial.store.add_submission(&retried)?, false)?;
+    let second = submission(&trial.id, 2, NOW + 2, "a");
+    let batch = [
+        retried,
+        second.clone(),
+        submission(&trial.id, 2, NOW + 1, "a"),
+    ];
+    same(trial.store.add_submissions(&batch)?, 1)?;
+    same(trial.store.add_submissions(&[])?, 0)?;
+    same(since(trial, &trial.id, 0)?, vec![first, second])?;
+    same(forms(trial)?, vec![(String::new(), 2)])
 }
 
-fn in_order(p: &Blocking<'_>) -> Outcome {
+fn in_order(trial: &Blocking<'_>) -> Outcome {
     let places = [
         (9, NOW),
         (0, NOW + 1),
@@ -81,61 +89,73 @@ fn in_order(p: &Blocking<'_>) -> Outcome {
         (1, NOW + 256),
     ];
     let mut sorted = places
-        .map(|(id, time)| submission(&p.id, id, time, "a"))
+        .map(|(id, time)| submission(&trial.id, id, time, "a"))
         .to_vec();
     for index in [3, 0, 4, 2, 1] {
-        p.store.add_submission(&sorted[index])?;
+        trial.store.add_submission(&sorted[index])?;
     }
-    same(&since(p, &p.id, 0)?, &sorted)?;
-    same(&*since(p, &p.id, NOW + 1)?, &sorted[1..])?;
-    same(since(p, &p.id, u64::MAX)?, vec![])?;
+    same(&since(trial, &trial.id, 0)?, &sorted)?;
+    same(&*since(trial, &trial.id, NOW + 1)?, &sorted[1..])?;
+    same(since(trial, &trial.id, u64::MAX)?, vec![])?;
     sorted.reverse();
     for limit in [0, 2, usize::MAX] {
         let expected = &sorted[..limit.min(sorted.len())];
-        same(&*p.store.latest_submissions(&p.id, limit)?, expected)?;
+        same(
+            &*trial.store.latest_submissions(&trial.id, limit)?,
+            expected,
+        )?;
     }
-    same(since(p, &p.other("-unknown"), 0)?, vec![])?;
-    same(p.store.latest_submissions(&p.other("-unknown"), 5)?, vec![])
+    same(since(trial, &trial.other("-unknown"), 0)?, vec![])?;
+    same(
+        trial
+            .store
+            .latest_submissions(&trial.other("-unknown"), 5)?,
+        vec![],
+    )
 }
 
-fn long_form(p: &Blocking<'_>) -> Outcome {
+fn long_form(trial: &Blocking<'_>) -> Outcome {
     // Many share a time, so that a page can end among them.
-    let one = |n: u64| submission(&p.id, n.into(), NOW + n / 300, &p.id);
+    let one = |n: u64| submission(&trial.id, n.into(), NOW + n / 300, &trial.id);
     let mut all: Vec<_> = (0..MAX_BATCH_PART as u64 + 100).map(one).collect();
-    same(p.store.add_submissions(&all)?, all.len() as u64)?;
-    same(&since(p, &p.id, 0)?, &all)?;
+    same(trial.store.add_submissions(&all)?, all.len() as u64)?;
+    same(&since(trial, &trial.id, 0)?, &all)?;
     let mut seen = Vec::new();
-    p.store.scan_submissions(&p.id, 0, &mut |one| {
-        seen.push(p.store.add_submission(one).ok());
+    trial.store.scan_submissions(&trial.id, 0, &mut |one| {
+        seen.push(trial.store.add_submission(one).ok());
         ControlFlow::Break(())
     })?;
     same(seen, vec![Some(false)])?;
     all.reverse();
-    same(&*p.store.latest_submissions(&p.id, 700)?, &all[..700])?;
-    same(p.store.erase_submissions(&p.id)?, all.len() as u64)
+    same(
+        &*trial.store.latest_submissions(&trial.id, 700)?,
+        &all[..700],
+    )?;
+    same(trial.store.erase_submissions(&trial.id)?, all.len() as u64)
 }
 
-fn forms_stay_apart(p: &Blocking<'_>) -> Outcome {
+fn forms_stay_apart(trial: &Blocking<'_>) -> Outcome {
     let ends = ["", "\u{1}", " '\\\"", "*", "a", "a:b", "}{", "ቅጽ"];
     for end in ends.iter().rev() {
         same(
-            p.store
-                .add_submission(&submission(&p.other(end), 1, NOW, "a"))?,
+            trial
+                .store
+                .add_submission(&submission(&trial.other(end), 1, NOW, "a"))?,
             true,
         )?;
     }
-    for form in ends.map(|end| p.other(end)) {
+    for form in ends.map(|end| trial.other(end)) {
         let expected = vec![submission(&form, 1, NOW, "a")];
-        same(&since(p, &form, 0)?, &expected)?;
-        same(p.store.latest_submissions(&form, 9)?, expected)?;
+        same(&since(trial, &form, 0)?, &expected)?;
+        same(trial.store.latest_submissions(&form, 9)?, expected)?;
     }
-    same(forms(p)?, ends.map(|end| (end.to_owned(), 1)).into())
+    same(forms(trial)?, ends.map(|end| (end.to_owned(), 1)).into())
 }
 
-fn limits(p: &Blocking<'_>) -> Outcome {
-    let form = format!("{:x<MAX_NAME_BYTES$}", p.id);
-    let mut largest = submission(&form, 1, MAX_TIME_MS, &format!("{:\0<255}", p.id));
-    largest.body = vec![0xff; MAX_SUBMISSION_BYTES];
+fn limits(trial: &Blocking<'_>) -> Outcome {
+    let form = format!("{:x<MAX_NAME_BYTES$}", trial.id);
+    let mut largest = submission(&form, 1, MAX_TIME_MS, &format!("{:\0<255}", trial.id));
+    largest.body = (0..MAX_SUBMISSION_BYTES).map(|n| (n % 251) as u8).collect();
     let mut empty = submission(&form, 2, NOW, "a");
     empty.body.clear();
     let mut too_large = largest.clone();
@@ -156,55 +176,62 @@ fn limits(p: &Blocking<'_>) -> Outcome {
             StoreError::BadSubmissionTime,
         ),
     ] {
-        refused(p.store.add_submissions(&[empty.clone(), bad]), &error)?;
+        refused(trial.store.add_submissions(&[empty.clone(), bad]), &error)?;
     }
-    refused(p.store.latest_submissions("", 1), &StoreError::BadName)?;
-    same(forms(p)?, vec![])?;
+    refused(trial.store.latest_submissions("", 1), &StoreError::BadName)?;
+    same(forms(trial)?, vec![])?;
     let both = vec![empty, largest];
-    p.store.add_submissions(&both)?;
-    same(&since(p, &form, 0)?, &both)?;
-    same(p.store.erase_submissions(&both[1].subscriber)?, 1)
+    trial.store.add_submissions(&both)?;
+    same(&since(trial, &form, 0)?, &both)?;
+    same(&*trial.store.latest_submissions(&form, 1)?, &both[1..])?;
+    same(trial.store.erase_submissions(&both[1].subscriber)?, 1)
 }
 
-fn erases(p: &Blocking<'_>) -> Outcome {
-    let (first, second, similar) = (p.other("-1"), p.other("-2"), p.other("0"));
-    let erased = submission(&first, 1, NOW, &p.id);
+fn erases(trial: &Blocking<'_>) -> Outcome {
+    let (first, second, similar) = (trial.other("-1"), trial.other("-2"), trial.other("0"));
+    let erased = submission(&first, 1, NOW, &trial.id);
     let kept = submission(&first, 2, NOW, &similar);
-    p.store.add_submissions(&[
+    trial.store.add_submissions(&[
         erased.clone(),
         kept.clone(),
-        submission(&second, 1, NOW, &p.id),
+        submission(&second, 1, NOW, &trial.id),
     ])?;
-    p.save(None, b"session")?;
-    same(p.store.erase_submissions(&p.id)?, 2)?;
-    same(p.store.erase_submissions(&p.id)?, 0)?;
-    same(since(p, &first, 0)?, vec![kept])?;
-    same(forms(p)?, vec![("-1".into(), 1)])?;
-    p.holds(Some(b"session"))?;
+    trial.save(None, b"session")?;
+    same(trial.store.erase_submissions(&trial.id)?, 2)?;
+    same(trial.store.erase_submissions(&trial.id)?, 0)?;
+    same(since(trial, &first, 0)?, vec![kept])?;
+    same(forms(trial)?, vec![("-1".into(), 1)])?;
+    trial.holds(Some(b"session"))?;
     // A backup can bring it back.
-    same(p.store.add_submission(&erased)?, true)
+    same(trial.store.add_submission(&erased)?, true)
 }
 
-fn expires(p: &Blocking<'_>) -> Outcome {
-    let (first, second) = (p.other("-1"), p.other("-2"));
+fn expires(trial: &Blocking<'_>) -> Outcome {
+    let (first, second) = (trial.other("-1"), trial.other("-2"));
     let mut old: Vec<_> = (0..1200)
-        .map(|n| submission(&first, n.into(), n, &p.id))
+        .map(|n| submission(&first, n.into(), n, &trial.id))
         .collect();
-    old.push(submission(&second, 0, 1199, &p.id));
-    let kept = submission(&first, 1200, 1200, &p.id);
-    p.store.add_submissions(&old)?;
-    p.store.add_submission(&kept)?;
-    same(p.store.expire_submissions(0)?, 0)?;
-    same(p.store.expire_submissions(1200)?, 1201)?;
-    same(since(p, &first, 0)?, vec![kept])?;
-    same(forms(p)?, vec![("-1".into(), 1)])?;
-    same(p.store.erase_submissions(&p.id)?, 1)
+    old.push(submission(&second, 0, 1199, &trial.id));
+    let kept = submission(&first, 1200, 1200, &trial.id);
+    trial.store.add_submissions(&old)?;
+    trial.store.add_submission(&kept)?;
+    same(trial.store.expire_submissions(0)?, 0)?;
+    same(trial.store.expire_submissions(1200)?, 1201)?;
+    same(since(trial, &first, 0)?, vec![kept])?;
+    same(forms(trial)?, vec![("-1".into(), 1)])?;
+    same(trial.store.erase_submissions(&trial.id)?, 1)
 }
 
-fn one_adds(p: &Leasing<'_>) -> Outcome {
+fn one_adds(trial: &Leasing<'_>) -> Outcome {
     const IDS: u128 = 20;
     let submit_all = |writer: u64| {
-        let submit = |id| wait(p.store.submit(&submission(&p.id, id, NOW + writer, "a")));
+        let submit = |id| {
+            wait(
+                trial
+                    .store
+                    .submit(&submission(&trial.id, id, NOW + writer, "a")),
+            )
+        };
         (0..IDS)
             .map(|id| Ok(u128::from(submit(id)?)))
             .sum::<Outcome<u128>>()
@@ -218,7 +245,7 @@ fn one_adds(p: &Leasing<'_>) -> Outcome {
     })?;
     same(added, IDS)?;
     same(
-        p.store.latest_submissions(&p.id, usize::MAX)?.len() as u128,
+        trial.store.latest_submissions(&trial.id, usize::MAX)?.len() as u128,
         IDS,
     )
 }

@@ -18,19 +18,19 @@ pub(super) const SHORT: Duration = Duration::from_millis(20);
 const PATIENCE: Duration = Duration::from_secs(30);
 
 pub(super) type Outcome<T = ()> = Result<T, Failure>;
-pub(super) type Rule<S> = (&'static str, fn(&Probe<'_, S>) -> Outcome);
-pub(super) type Blocking<'a> = Probe<'a, dyn Store>;
-pub(super) type Leasing<'a> = Probe<'a, dyn LeaseStore>;
+pub(super) type Rule<S> = (&'static str, fn(&Trial<'_, S>) -> Outcome);
+pub(super) type Blocking<'a> = Trial<'a, dyn Store>;
+pub(super) type Leasing<'a> = Trial<'a, dyn LeaseStore>;
 pub(super) type Listing = Vec<(String, Vec<u8>)>;
 
 /// A store under test, and session ids that no other rule or run uses.
-pub(super) struct Probe<'a, S: ?Sized> {
+pub(super) struct Trial<'a, S: ?Sized> {
     pub(super) store: &'a S,
     /// The rule's main session. Its others start with this.
     pub(super) id: String,
 }
 
-impl<'a, S: ?Sized> Probe<'a, S> {
+impl<'a, S: ?Sized> Trial<'a, S> {
     pub(super) fn new(store: &'a S) -> Self {
         let id = format!("contract-{:016x}", Lease::random_token());
         Self { store, id }
@@ -41,7 +41,7 @@ impl<'a, S: ?Sized> Probe<'a, S> {
     }
 }
 
-impl<S: Store + ?Sized> Probe<'_, S> {
+impl<S: Store + ?Sized> Trial<'_, S> {
     pub(super) fn save(
         &self,
         old: Option<Revision>,
@@ -80,7 +80,7 @@ impl<S: Store + ?Sized> Probe<'_, S> {
     }
 }
 
-impl Probe<'_, dyn LeaseStore> {
+impl Trial<'_, dyn LeaseStore> {
     #[track_caller]
     pub(super) fn lease(&self, id: &str, ttl: Duration) -> Outcome<Lease> {
         match wait(self.store.acquire(id, ttl))? {

@@ -12,7 +12,7 @@ const RECLAIM_STEP: usize = 16;
 #[derive(Default)]
 pub(super) struct Records {
     entries: HashMap<String, Entry>,
-    /// Exactly the entries that expire, soonest first.
+    /// This lists exactly the entries that expire, the soonest first.
     expiries: BTreeSet<(Instant, String)>,
     writes: u64,
 }
