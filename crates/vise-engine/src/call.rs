@@ -172,6 +172,11 @@ impl<'a> Call<'a> {
             .translate_plural(text, count, self.language())
     }
 
+    /// The time that the turn was given in place of the clock's, as in a test.
+    pub fn time(&self) -> Option<SystemTime> {
+        self.time
+    }
+
     /// The moment after which nobody waits for this turn. A handler that computes should stop by then.
     pub fn deadline(&self) -> Option<Instant> {
         self.deadline

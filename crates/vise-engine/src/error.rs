@@ -65,6 +65,27 @@ pub enum FaultKind {
 }
 
 impl Fault {
+    /// What went wrong and what to do, without the place. In a flow it speaks of statements.
+    pub fn cause(&self) -> String {
+        // The usual advice speaks of assembly.
+        match &self.kind {
+            FaultKind::Screen(RenderError::Overflow(usage) | RenderError::MenuOverflow(usage))
+                if self.is_flow =>
+            {
+                format!(
+                    "the screen does not fit: it needs {usage}; shorten its texts, or give its names smaller sizes"
+                )
+            }
+            FaultKind::Screen(RenderError::Empty) if self.is_flow => {
+                "the screen is empty; give it some text".to_owned()
+            }
+            FaultKind::Code(vise_vm::FaultKind::TooManySteps) if self.is_flow => {
+                "the flow loops without showing a screen; look at its `again` and `go`".to_owned()
+            }
+            kind => kind.to_string(),
+        }
+    }
+
     /// The one place where a fault gets its source position.
     pub(crate) fn new(
         app: &Application,
@@ -103,23 +124,7 @@ impl Fault {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (node, what) = (&self.node, if self.is_flow { "flow" } else { "node" });
-        // The usual advice speaks of assembly.
-        let kind = match &self.kind {
-            FaultKind::Screen(RenderError::Overflow(usage) | RenderError::MenuOverflow(usage))
-                if self.is_flow =>
-            {
-                format!(
-                    "the screen does not fit: it needs {usage}; shorten its texts, or give its names smaller sizes"
-                )
-            }
-            FaultKind::Screen(RenderError::Empty) if self.is_flow => {
-                "the screen is empty; give it some text".to_owned()
-            }
-            FaultKind::Code(vise_vm::FaultKind::TooManySteps) if self.is_flow => {
-                "the flow loops without showing a screen; look at its `again` and `go`".to_owned()
-            }
-            kind => kind.to_string(),
-        };
+        let kind = self.cause();
         f.write_str(&escape_controls(&match &self.location {
             Some(location) => format!("{location}: `{}` in {what} `{node}`: {kind}", location.text),
             None => format!("{what} `{node}`: {kind}"),

@@ -37,6 +37,10 @@ pub trait Observer: Send {
         None
     }
 
+    /// A handler, or [`intercept`](Self::intercept) in its place, has given an outcome. What it wrote to
+    /// the data is in the session, and the outcome is not applied yet.
+    fn replied(&mut self, _symbol: &str, _outcome: &Outcome, _session: &Session) {}
+
     /// A symbol has been resolved. A reply that the VM rejected counts as a failure.
     fn resolved(&mut self, _symbol: &str, _failure: Option<&Failure>) {}
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use smallvec::SmallVec;
-use vise_render::{Content, ErrorLine, Page, RenderError, Value};
+use vise_render::{Content, ErrorLine, Layout, Page, RenderError, Value};
 use vise_state::{Dialog, EntryId, Language, Notice, Showing};
 
 use super::{Application, NO_TEMPLATE};
@@ -19,10 +19,31 @@ impl Application {
         language: Option<Language>,
         input: Option<&str>,
     ) -> Result<Page, RenderError> {
+        self.draw_in(&self.settings.layout, dialog, language, input)
+    }
+
+    /// The whole text of a dialog's screen, as if there were no size. It shows an author what has overflowed.
+    pub fn draw_unlimited(
+        &self,
+        dialog: &Dialog,
+        language: Option<Language>,
+    ) -> Result<String, RenderError> {
+        let mut layout = self.settings.layout.clone();
+        (layout.size, layout.menu_size) = (0, 0);
+        Ok(self.draw_in(&layout, dialog, language, None)?.text)
+    }
+
+    fn draw_in(
+        &self,
+        layout: &Layout,
+        dialog: &Dialog,
+        language: Option<Language>,
+        input: Option<&str>,
+    ) -> Result<Page, RenderError> {
         if let Some(instruction) = self.program.open_instruction(dialog)
             && let Some(screen) = instruction.screen()
         {
-            return self.draw_flow(instruction, screen, dialog, language);
+            return self.draw_flow(layout, instruction, screen, dialog, language);
         }
         let error = dialog
             .notice
@@ -39,19 +60,20 @@ impl Application {
         content.keeps_last_newline = self.settings.go_vise;
         [content.next, content.previous] = self.default_browse_entries(language);
         match &dialog.showing {
-            Showing::Node => return self.draw_node(dialog, language, content),
-            Showing::NodeIfDrawable => match self.draw_node(dialog, language, content) {
+            Showing::Node => return self.draw_node(layout, dialog, language, content),
+            Showing::NodeIfDrawable => match self.draw_node(layout, dialog, language, content) {
                 Ok(page) => return Ok(page),
                 Err(_) => content.error = None,
             },
             Showing::Farewell(text) => content.closing = Some(text),
             _ => {}
         }
-        self.settings.layout.render(&content, dialog.page)
+        layout.render(&content, dialog.page)
     }
 
     fn draw_node(
         &self,
+        layout: &Layout,
         dialog: &Dialog,
         language: Option<Language>,
         content: Content<'_>,
@@ -96,7 +118,7 @@ impl Application {
             closing = unshown
                 .and_then(|symbol| dialog.value(symbol))
                 .map(|value| match self.settings.fit_values {
-                    true => self.settings.layout.unit.cut(&value.text, value.size),
+                    true => layout.unit.cut(&value.text, value.size),
                     false => value.text.as_str().into(),
                 });
             content.closing = closing.as_deref();
@@ -105,7 +127,7 @@ impl Application {
             content.next = view.next.map_or(content.next, text_of);
             content.previous = view.previous.map_or(content.previous, text_of);
         }
-        self.settings.layout.render(&content, dialog.page)
+        layout.render(&content, dialog.page)
     }
 
     /// The summary and the detail of an error line.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use vise_render::{Page, Phrase, Prompt, PromptKind, RenderError, Value};
+use vise_render::{Layout, Page, Phrase, Prompt, PromptKind, RenderError, Value};
 use vise_state::{Dialog, Language, Notice};
 use vise_vm::Label;
 use vise_vm::flow::{Instruction, MenuKind, Screen};
@@ -21,12 +21,12 @@ enum Prepared<'a> {
 impl Application {
     pub(super) fn draw_flow(
         &self,
+        layout: &Layout,
         instruction: &Instruction,
         screen: &Screen,
         dialog: &Dialog,
         language: Option<Language>,
     ) -> Result<Page, RenderError> {
-        let layout = &self.settings.layout;
         let choices = self.program.choices(dialog, language);
         let labels = choices
             .iter()

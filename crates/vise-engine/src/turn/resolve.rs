@@ -37,6 +37,9 @@ impl Turn<'_> {
         outcome: Option<Outcome>,
     ) -> Result<(), Fault> {
         let name = self.engine.application().program().symbol_name(symbol);
+        if let (Some(observer), Some(outcome)) = (&mut self.observer, &outcome) {
+            observer.replied(name, outcome, self.session);
+        }
         let outcome = match outcome {
             Some(outcome) => outcome,
             None if self.vm.use_list(self.session) => return Ok(()),
