@@ -8,13 +8,14 @@ use vise_asm::FlagNames;
 
 use crate::{input, output, terminal};
 
-/// Assemble a file, or every .vis file of a folder, to bytecode
+/// Assemble a file, or every .vis file of a folder, to bytecode; list what a folder's flows compile to
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   vise asm root.vis > root.bin
   echo HALT | vise asm - --hex
-  vise asm shop -o build        writes build/NODE.bin for each shop/NODE.vis")]
+  vise asm shop -o build        writes build/NODE.bin for each shop/NODE.vis
+  vise asm shop                 also prints the instructions of shop's flows")]
 pub(crate) struct Args {
     /// A .vis file, a folder, or - for standard input
     file: PathBuf,
@@ -31,10 +32,19 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let is_folder = args.file.is_dir();
-    let sources = if is_folder {
-        sources_in(&args.file)?
+    if !is_folder
+        && args
+            .file
+            .extension()
+            .is_some_and(|it| it.eq_ignore_ascii_case("flow"))
+    {
+        bail!("a flow is compiled with the rest of its application; name its folder instead");
+    }
+    let (sources, listing) = if is_folder {
+        let folder = Folder::open(&args.file)?;
+        (sources_in(&folder)?, flow_listing(folder, &args)?)
     } else {
-        vec![args.file.clone()]
+        (vec![args.file.clone()], String::new())
     };
     let flags = flag_names(&args, is_folder)?;
     let assembled: Vec<Option<Vec<u8>>> = sources
@@ -52,21 +62,41 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
             write_single(&args, &bytes)?
         }
     }
+    io::stdout().write_all(terminal::harmless(&listing).as_bytes())?;
     Ok(ExitCode::SUCCESS)
 }
 
-fn sources_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let sources: Vec<PathBuf> = Folder::open(folder)?
-        .assembly_files()
-        .map(|file| folder.join(file))
-        .collect();
-    if sources.is_empty() {
+fn sources_in(folder: &Folder) -> Result<Vec<PathBuf>> {
+    let files = folder.assembly_files();
+    let sources: Vec<PathBuf> = files.map(|file| folder.path().join(file)).collect();
+    if sources.is_empty() && folder.flow_files().next().is_none() {
         bail!(
-            "`{}` holds no .vis file; name a file, or the folder of an application",
-            folder.display()
+            "`{}` holds no .vis file and no .flow file; name a file, or the folder of an application",
+            folder.path().display()
         );
     }
     Ok(sources)
+}
+
+/// What the folder's flows compile to. They have no bytecode, since they are compiled at load.
+fn flow_listing(mut folder: Folder, args: &Args) -> Result<String> {
+    if folder.flow_files().next().is_none() {
+        return Ok(String::new());
+    }
+    if let Some(file) = &args.flags {
+        folder.settings_mut().flags = vise_app::read_flags(file)?;
+    }
+    let application = folder.application()?;
+    // The warnings about assembly are reported when it is assembled.
+    let mut warnings = application.warnings().to_vec();
+    warnings.retain(|warning| {
+        !warning
+            .file
+            .as_ref()
+            .is_some_and(|file| file.ends_with(".vis"))
+    });
+    terminal::report_problems(&warnings);
+    Ok(vise_flow::listing(&application))
 }
 
 fn flag_names(args: &Args, is_folder: bool) -> Result<FlagNames> {

@@ -63,3 +63,22 @@ fn bytecode_is_not_written_to_a_terminal() {
         "{outcome:?}"
     );
 }
+
+#[test]
+fn a_folder_shows_what_its_flows_compile_to() {
+    let flow = "flow age\n  ask years number 1..120 \"How old?\"\n  end \"Thanks\"\n";
+    let scratch = Scratch::new(&[("app/form.flow", flow), ("app/root.vis", "MOVE age")]);
+    let listing = scratch.ok("vise asm app", "");
+    assert!(
+        listing.contains("years") && listing.contains("How old?"),
+        "{listing}"
+    );
+    scratch.ok("rm app/root.bin", "");
+    scratch.refuses("vise asm app/form.flow", 1, "name its folder");
+    scratch.refuses(
+        "echo '  aks x' >> app/form.flow && vise asm app",
+        1,
+        "form.flow:4",
+    );
+    assert!(!scratch.path("app/root.bin").exists());
+}

@@ -109,3 +109,39 @@ msgstr ""
     };
     assert_eq!(compiled("merged.po"), compiled("locale/sw/default.po"));
 }
+
+#[test]
+fn a_flow_is_extracted_with_its_lines_and_translated() {
+    let flow = r#"flow root
+  menu "Clinic"
+    1 "Book"
+  ask age number 1..120 "Age?"
+    error "Use digits"
+  pick day "Day?"
+    mon "Monday"
+  end "See you {{day}}"
+"#;
+    let scratch = Scratch::new(&[("app.flow", flow)]);
+    let pot = scratch.ok("vise i18n extract | tee app.pot", "");
+    for (line, text) in [
+        (2, "Clinic"),
+        (3, "Book"),
+        (4, "Age?"),
+        (5, "Use digits"),
+        (7, "Monday"),
+        (8, "See you {{day}}"),
+    ] {
+        assert!(
+            pot.contains(&format!("#: app.flow:{line}\nmsgid \"{text}\"\n")),
+            "{pot}"
+        );
+    }
+    assert!(pot.contains("#. The screen `root.age`\n"), "{pot}");
+    scratch.ok("mkdir -p locale/fra && msgen app.pot | msgfilter --keep-header -o locale/fra/default.po tr o O", "");
+    assert_eq!(scratch.ok("vise run --language fr", ""), "Clinic\n1:BOOk\n");
+    assert!(
+        scratch
+            .ok("vise run --language fr", "7\n")
+            .contains("ChOOse frOm the list.")
+    );
+}
