@@ -23,11 +23,7 @@ pub(crate) fn vise(lua: &Lua, scripts: &Scripts) -> mlua::Result<Table> {
     vise.raw_set("secrets", scripts.secrets.clone())?;
     vise.raw_set("json", json_table(lua)?)?;
 
-    let now = |_: &Lua, ()| {
-        Ok(SystemTime::UNIX_EPOCH
-            .elapsed()
-            .map_or(0, |time| time.as_secs()))
-    };
+    let now = |_: &Lua, ()| Ok(unix_seconds(SystemTime::now()));
     vise.raw_set("now", lua.create_function(now)?)?;
 
     let sha256 = |lua: &Lua, text: Value| {
@@ -41,6 +37,14 @@ pub(crate) fn vise(lua: &Lua, scripts: &Scripts) -> mlua::Result<Table> {
     };
     vise.raw_set("sha256", lua.create_function(sha256)?)?;
     Ok(vise)
+}
+
+/// Whole seconds since 1970, which are negative for an earlier time.
+pub(crate) fn unix_seconds(time: SystemTime) -> i64 {
+    match time.duration_since(SystemTime::UNIX_EPOCH) {
+        Ok(after) => after.as_secs().cast_signed(),
+        Err(before) => before.duration().as_secs().cast_signed().wrapping_neg(),
+    }
 }
 
 fn json_table(lua: &Lua) -> mlua::Result<Table> {

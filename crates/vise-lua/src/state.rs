@@ -10,7 +10,7 @@ use crate::context::Context;
 use crate::http::{HttpError, HttpResponse};
 use crate::program::Program;
 use crate::scripts::ENTRY;
-use crate::{meter, request, sandbox};
+use crate::{library, meter, request, sandbox};
 
 /// The most garbage that an idle state holds, in bytes.
 const MAX_IDLE_GARBAGE: usize = 256 * 1024;
@@ -66,7 +66,7 @@ impl State {
     }
 
     pub(crate) fn run_top_level(&self) -> mlua::Result<TopLevel> {
-        let Step::Done(result) = self.step(|| self.begin(None, ())) else {
+        let Step::Done(result) = self.step(|| self.begin(None, None, ())) else {
             return Err(mlua::Error::runtime("the top level cannot wait"));
         };
         let mut places = BTreeMap::new();
@@ -88,7 +88,8 @@ impl State {
     pub(crate) fn start(&self, context: &mut Context<'_>) -> Step {
         let call = &context.call;
         let (deadline, arguments) = (call.deadline(), (call.symbol(), call.input()));
-        context.lend(|| self.step(|| self.begin(deadline, arguments)))
+        let time = call.time().map(library::unix_seconds);
+        context.lend(|| self.step(|| self.begin(deadline, time, arguments)))
     }
 
     /// Goes on with an invocation that has waited.
@@ -127,10 +128,11 @@ impl State {
     fn begin(
         &self,
         deadline: Option<Instant>,
+        time: Option<i64>,
         arguments: impl IntoLuaMulti,
     ) -> mlua::Result<(Value, Value)> {
         meter::begin(&self.lua, deadline)?;
-        self.new_globals.call::<()>(())?;
+        self.new_globals.call::<()>(time)?;
         self.worker.resume(arguments)
     }
 

@@ -10,6 +10,7 @@ local native = {
 -- These belong to the running invocation.
 local globals ---@type table
 local modules ---@type table<string, any> What each required file returned, by its path.
+local fixed_time ---@type integer? The time that the turn was given, as a test gives one.
 local is_seeded, has_read_clock, is_quiet = true, false, false
 
 local template = {
@@ -55,17 +56,17 @@ function template.os.clock() has_read_clock = true return native.clock() end
 ---@type fun(format: string?, time: integer?): string|table
 function template.os.date(format, time)
   has_read_clock = has_read_clock or time == nil
-  return native.date(format, time)
+  return native.date(format, time == nil and fixed_time or time)
 end
 
 ---@type fun(date: table?): integer
 function template.os.time(date)
   has_read_clock = has_read_clock or date == nil
-  return native.time(date)
+  return date == nil and fixed_time or native.time(date)
 end
 
 ---@type fun(): integer
-function template.vise.now() has_read_clock = true return native.now() end
+function template.vise.now() has_read_clock = true return fixed_time or native.now() end
 
 template.vise.log = {}
 for _, level in ipairs { "debug", "info", "warn", "error" } do
@@ -142,9 +143,10 @@ local string_metatable = getmetatable ""
 string_metatable.__metatable = false
 
 ---Makes the globals for the next invocation.
-function host.new_globals()
+---@param time integer?
+function host.new_globals(time)
   forget_seed()
-  globals, modules, has_read_clock = copy_globals(leaves), {}, false
+  globals, modules, fixed_time, has_read_clock = copy_globals(leaves), {}, time, false
   if has_G then globals._G = globals end
   string_metatable.__index = globals.string or host.string
 end

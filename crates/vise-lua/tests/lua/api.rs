@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use serde_json::json;
 use vise_engine::Session;
 
-use crate::rig::{Rig, assert_holds, check, script};
+use crate::rig::{Rig, assert_fails, check, script};
 
 #[test]
 fn the_context_shows_the_invocation() {
@@ -195,12 +195,7 @@ fn a_mistake_is_placed_and_quotes_no_input() {
             "attempt to yield from outside a coroutine",
         ),
     ] {
-        let outcome = check(body);
-        assert_holds(&outcome, wanted);
-        assert!(
-            outcome.starts_with("status 0: handlers.lua:") && !outcome.contains("1234"),
-            "{outcome}"
-        );
+        assert_fails(body, wanted);
     }
 }
 

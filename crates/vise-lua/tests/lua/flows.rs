@@ -1,11 +1,14 @@
 //! What handlers get from flows and from the phone call, and what they give back.
 
+use std::time::{Duration, SystemTime};
+
 use vise_engine::{Application, Engine, Reply, Row, Session, Settings};
+use vise_flow::Flows;
 use vise_lua::Scripts;
 use vise_state::PhoneCall;
 use vise_state::flow::Binding;
 
-use crate::rig::{Rig, assert_holds, check, script};
+use crate::rig::{Rig, assert_fails, assert_holds, script};
 
 fn reply_of(body: &str) -> Reply {
     Rig::new(&script("", body)).outcome("1").unwrap()
@@ -123,12 +126,7 @@ fn a_wrong_shape_is_named_and_quotes_no_value() {
             "may save 100 submissions",
         ),
     ] {
-        let outcome = check(body);
-        assert_holds(&outcome, wanted);
-        assert!(
-            outcome.starts_with("status 0: handlers.lua:") && !outcome.contains("1234"),
-            "{outcome}"
-        );
+        assert_fails(body, wanted);
     }
 }
 
@@ -190,4 +188,60 @@ fn an_abandoned_dialog_shows_its_screen_and_answers() {
     ];
     pollster::block_on(engine.abandon(&mut session, None)).unwrap();
     assert_eq!(session.data.get("seen"), Some("root ksm mine nil"));
+}
+
+fn engine(flow: &str, script: &str) -> Engine {
+    let mut flows = Flows::new();
+    flows.add_file("main.flow", flow);
+    let builder = flows.add_to(Application::builder(Settings::default()));
+    let handlers = Scripts::new().file("handlers.lua", script).compile();
+    handlers
+        .unwrap()
+        .install(Engine::new(builder.build().unwrap()))
+}
+
+#[test]
+fn a_flow_picks_checks_and_pays_through_lua() {
+    let flow = r#"
+flow root
+  pick bill from bills "Pay which?"
+    field owed 8
+  ask pin secret 4 "Pay {{owed}} to {{bill}}? PIN:"
+    check check_pin
+  run pay 40
+  end "{{pay}}"
+"#;
+    let script = r#"return {
+        bills = function() return { rows = { { id = 7, label = "Water", fields = { owed = 12.5 } } } } end,
+        check_pin = function(ctx) return ctx.input == "2580" and { accept = true } or { refuse = "Wrong PIN." } end,
+        pay = function(ctx) return ("%s %s %s"):format(ctx.answers.bill, ctx.answers.owed, ctx.answers.pin) end,
+    }"#;
+    let (engine, mut session) = (engine(flow, script), Session::new("amina"));
+    for (input, wanted) in [
+        ("", "1:Water"),
+        ("1", "Pay 12.5 to Water?"),
+        ("1111", "Wrong PIN."),
+        ("2580", "7 12.5 nil"),
+    ] {
+        assert_holds(&engine.turn(&mut session, input).unwrap().text, wanted);
+    }
+}
+
+#[test]
+fn the_clock_follows_the_time_that_a_turn_is_given() {
+    let script = "local top = os.time() return { clock = function()
+        return table.concat({ top, vise.now(), os.date '!%F', os.date('!%Y', 0), os.time(os.date('*t', 1000000)) }, ' ')
+    end }";
+    let engine = engine("flow root\n  get clock\n  end \"{{clock}}\"", script);
+    let (time, mut session) = (
+        SystemTime::UNIX_EPOCH + Duration::from_secs(86_400),
+        Session::new("a"),
+    );
+    let screen = pollster::block_on(engine.begin(&mut session, "").at(time).run_async());
+    assert_eq!(screen.unwrap().text, "86400 86400 1970-01-02 1970 1000000");
+    let later = engine.turn(&mut Session::new("b"), "").unwrap().text;
+    assert!(
+        !later.contains("1970-01-02") && later.ends_with(" 1970 1000000"),
+        "{later}"
+    );
 }

@@ -26,6 +26,17 @@ pub fn assert_holds(text: &str, wanted: &str) {
     assert!(text.contains(wanted), "wanted {wanted:?} in {text:?}");
 }
 
+/// Checks that a handler with this body fails at a place in the script, and quotes no input.
+#[track_caller]
+pub fn assert_fails(body: &str, wanted: &str) {
+    let outcome = check(body);
+    assert_holds(&outcome, wanted);
+    assert!(
+        outcome.starts_with("status 0: handlers.lua:") && !outcome.contains("1234"),
+        "{outcome}"
+    );
+}
+
 pub struct Rig(Engine);
 
 impl Rig {
