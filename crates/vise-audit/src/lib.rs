@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod check;
+mod condition;
 mod graph;
 pub mod transcript;
 

@@ -88,6 +88,15 @@ codes! {
     TypoEndsCall "typo-ends-call" Warning "Input that nothing takes ends the call.",
     NonGsmValue "non-gsm-value" Warning "A value outside the GSM alphabet would break a screen.",
     WrongUnit "wrong-unit" Warning "A screen fits in bytes, but not as the network sends it.",
+    OutOfStatements "out-of-statements" Error "A flow that no `do` ran comes to its end.",
+    UnreachableStatement "unreachable-statement" Warning "No path leads to a statement of a flow.",
+    BackCrossesChange "back-crosses-change" Warning "Back returns to before a `set`, `reset` or `keep`, and does not undo it.",
+    UndecidedChoice "undecided-choice" Warning "Two entries without blocks both lead to a `run`.",
+    LabelIsKey "label-is-key" Warning "A label is the key of another choice.",
+    CutLabel "cut-label" Warning "A row's label is over its pick's size.",
+    SplitChoice "split-choice" Warning "An entry or row does not fit on one page.",
+    DroppedPlaceholder "dropped-placeholder" Warning "A translation of a flow's text leaves out a name.",
+    DoubleSend "double-send" Allow "One input that arrives twice answers two screens, and reaches a `run`.",
 }
 
 impl Code {

@@ -1,6 +1,6 @@
 //! The level of a finding: from a comment at its line, else from the settings, else its code's own.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use vise_engine::{Application, Problem};
 
 use super::rules::Candidate;
@@ -22,8 +22,12 @@ impl<'a> Levels<'a> {
             comments: HashMap::default(),
             problems: Vec::new(),
         };
+        // The flows of one file share its text.
+        let mut files = HashSet::default();
         for node in application.program().nodes() {
-            if let Some((file, Some(text))) = application.code_source(node) {
+            if let Some((file, Some(text))) = application.code_source(node)
+                && files.insert(file)
+            {
                 levels.read(file, text, 1, "#");
             }
             for language in application

@@ -2,6 +2,7 @@
 //! that no real dialog reaches.
 
 mod code;
+mod flows;
 mod levels;
 mod model;
 mod options;

@@ -5,12 +5,16 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 use vise_engine::{Application, Engine, Flags, Language, Position, Problem};
 use vise_state::{NodeId, SymbolId};
+use vise_vm::flow::Instruction;
 use vise_vm::{Op, Program};
 
-use super::{CheckOptions, Declaration, FlagRef};
+use super::code::{Code, Level};
+use super::flows::{FlowSlots, instructions};
+use super::options::{CheckOptions, Declaration, FlagRef};
 
 /// An application as the walk sees it.
 pub(super) struct Model<'a> {
+    pub(super) engine: &'a Engine,
     pub(super) application: &'a Application,
     pub(super) program: &'a Program,
     /// The default language first; `None` stands for the plain texts.
@@ -20,15 +24,24 @@ pub(super) struct Model<'a> {
     symbols: Vec<Symbol>,
     /// What can happen to the flags between two turns, as if a handler did it.
     pub(super) outside: Symbol,
+    /// What can happen to the flags between answering a flow's screen and coming back to it.
+    pub(super) before_back: Symbol,
+    /// What a flow's `language` does to translated fixed content that is loaded.
+    pub(super) language_change: Symbol,
+    pub(super) flows: FlowSlots<'a>,
+    /// The slots that may be set when a dialog starts.
+    pub(super) left_set: Vec<usize>,
     /// The user flags that code tests. A flag's index here is its slot.
     pub(super) flags: Vec<u32>,
-    /// The slots of the flags, and after them those of [`Symbol::stale`].
+    /// The slots of the flags, then those of [`Symbol::stale`], then those of flows.
     pub(super) slots: usize,
     pub(super) value_bits: usize,
     /// The bit that says that a symbol holds the value of this `LOAD`.
     pub(super) load_bits: HashMap<Position, usize>,
     pub(super) runs_first: bool,
     pub(super) offers_resume: bool,
+    pub(super) has_host_handlers: bool,
+    pub(super) finds_double_sends: bool,
     /// An input that is no selector.
     pub(super) other_input: String,
     /// Whether the values can outgrow the cache, which makes even fixed content fail.
@@ -56,6 +69,25 @@ pub(super) struct Symbol {
 }
 
 impl Symbol {
+    /// Something that may give these values to slots, and does nothing else.
+    fn writing(slots: usize, outcomes: impl IntoIterator<Item = (usize, bool)>) -> Self {
+        let mut writes = vec![0; (2 * slots).div_ceil(64)];
+        for (slot, value) in outcomes {
+            writes[slot / 32] |= 1 << (slot % 32 * 2 + usize::from(value));
+        }
+        Self {
+            writes,
+            ..Self::default()
+        }
+    }
+
+    fn include(&mut self, other: &Self) {
+        self.writes
+            .iter_mut()
+            .zip(&other.writes)
+            .for_each(|(word, more)| *word |= more);
+    }
+
     pub(super) fn may_write(&self, slot: usize, value: bool) -> bool {
         self.writes[slot / 32] >> (slot % 32 * 2 + usize::from(value)) & 1 == 1
     }
@@ -76,32 +108,43 @@ impl<'a> Model<'a> {
     pub(super) fn new(engine: &'a Engine, options: &CheckOptions) -> Self {
         let application = engine.application();
         let program = application.program();
-        let has_handlers = options.host_handlers
+        let may_show_plain = options.host_handlers
+            || instructions(program).any(|(_, instruction)| matches!(instruction, Instruction::SetLanguage(language) if !application.languages().contains(language)))
             || program
                 .symbols()
                 .any(|symbol| engine.has_handler(program.symbol_name(symbol)));
         let default = application.settings().language;
         let mut languages = vec![default];
-        // A handler may choose a language that the application lacks, which gets the plain texts.
+        // A handler or a flow may choose a language that the application lacks, which gets the plain texts.
         let others = application
             .languages()
             .iter()
             .copied()
             .map(Some)
-            .chain(has_handlers.then_some(None));
+            .chain(may_show_plain.then_some(None));
         languages.extend(others.filter(|language| *language != default));
         let mut model = Self {
+            engine,
             application,
             program,
             languages,
             symbols: program.symbols().map(|_| Symbol::default()).collect(),
             roots: vec![(program.root(), None)],
             outside: Symbol::default(),
+            before_back: Symbol::default(),
+            language_change: Symbol::default(),
+            flows: FlowSlots::default(),
+            left_set: Vec::new(),
             flags: Vec::new(),
             slots: 0,
             value_bits: 0,
             load_bits: HashMap::default(),
             runs_first: engine.has_handler("_first") || options.handlers.contains_key("_first"),
+            has_host_handlers: options.host_handlers,
+            finds_double_sends: options
+                .levels
+                .get(&Code::DoubleSend)
+                .is_some_and(|level| *level != Level::Allow),
             offers_resume: options.offers_resume,
             other_input: "x".into(),
             cache_may_fill: false,
@@ -111,13 +154,17 @@ impl<'a> Model<'a> {
         for symbol in program.symbols() {
             model.resolve(symbol, engine, options);
         }
+        let stale = model.flags.len()..model.slots;
+        model.flows = FlowSlots::new(engine, &model.flags, model.slots);
+        model.slots = model.flows.end;
+        model.language_change = Symbol::writing(model.slots, stale.map(|slot| (slot, true)));
         for symbol in program.symbols() {
             model.declare(symbol, options.handlers.get(program.symbol_name(symbol)));
         }
         for name in options
             .handlers
             .keys()
-            .filter(|name| program.symbol(name).is_none())
+            .filter(|name| program.symbol(name).is_none() && *name != Engine::ABANDONED)
         {
             let message = format!(
                 "`[check.handlers]` declares {name:?}, which no code loads; remove it, or correct the name"
@@ -127,6 +174,7 @@ impl<'a> Model<'a> {
                 .push(Problem::warning(message).file("vise.toml"));
         }
         model.declare_external(&options.external_flags);
+        model.follow_flags(options);
         model.add_roots(options);
         let most = program
             .symbols()
@@ -137,7 +185,7 @@ impl<'a> Model<'a> {
     }
 
     fn read_code(&mut self) {
-        let mut flags = BTreeSet::new();
+        let mut flags = BTreeSet::from_iter(FlowSlots::tested_flags(self.program));
         let settings = self.application.settings();
         let mut selectors = BTreeSet::from([settings.next.as_str(), settings.previous.as_str()]);
         for node in self.program.nodes() {
@@ -217,10 +265,20 @@ impl<'a> Model<'a> {
     }
 
     fn declare(&mut self, id: SymbolId, declaration: Option<&Declaration>) {
-        let mut writes = vec![0; (2 * self.slots).div_ceil(64)];
-        let mut allow = |slot: usize, value: bool| {
-            writes[slot / 32] |= 1 << (slot % 32 * 2 + usize::from(value))
-        };
+        let declared = self.declared(self.program.symbol_name(id), declaration);
+        let symbol = &mut self.symbols[id.0 as usize];
+        if symbol.source == Source::Handler {
+            (symbol.writes, symbol.certain) = (declared.writes, declared.certain);
+            symbol.include(&self.language_change);
+        } else {
+            symbol.writes = vec![0; declared.writes.len()];
+        }
+        symbol.is_effect =
+            declared.is_effect || matches!(symbol.source, Source::Empty | Source::Failing);
+    }
+
+    /// What a handler with this declaration can do to the flags.
+    fn declared(&mut self, name: &str, declaration: Option<&Declaration>) -> Symbol {
         let none = Declaration::default();
         let declared = declaration.unwrap_or(&none);
         let lists = [
@@ -230,53 +288,93 @@ impl<'a> Model<'a> {
             &declared.always_sets,
             &declared.always_resets,
         ];
-        let subject = format!(
-            "`[check.handlers]` gives `{}`",
-            self.program.symbol_name(id)
-        );
+        let subject = format!("`[check.handlers]` gives `{name}`");
         let is_open = lists.iter().all(|list| list.is_none());
         let [both, set, reset, always_set, always_reset] =
             lists.map(|list| self.numbers(&subject, list.as_deref().unwrap_or_default()));
         if let Some(flag) = always_set.iter().find(|flag| always_reset.get(*flag)) {
             let message = format!(
-                "`[check.handlers]` says that `{}` always sets `{}`, and always resets it; keep one of the two",
-                self.program.symbol_name(id),
+                "`[check.handlers]` says that `{name}` always sets `{}`, and always resets it; keep one of the two",
                 self.application.flag_label(flag)
             );
             self.problems
                 .push(Problem::error(message).file("vise.toml"));
         }
-        let symbol = &mut self.symbols[id.0 as usize];
-        if symbol.source == Source::Handler {
-            for (slot, &flag) in self.flags.iter().enumerate() {
-                // Resets apply first, so a flag that is also set ends up set.
-                if always_set.get(flag) || always_reset.get(flag) && !set.get(flag) {
-                    symbol.certain.push((slot, always_set.get(flag)));
-                    allow(slot, always_set.get(flag));
-                    continue;
-                }
-                let is_free = is_open || both.get(flag);
-                if is_free || set.get(flag) {
-                    allow(slot, true);
-                }
-                if is_free || reset.get(flag) || always_reset.get(flag) {
-                    allow(slot, false);
-                }
+        let (mut writes, mut certain) = (Vec::new(), Vec::new());
+        for (slot, &flag) in self.flags.iter().enumerate() {
+            // Resets apply first, so a flag that is also set ends up set.
+            if always_set.get(flag) || always_reset.get(flag) && !set.get(flag) {
+                certain.push((slot, always_set.get(flag)));
+                continue;
             }
-            (self.flags.len()..self.slots).for_each(|slot| allow(slot, true));
+            let is_free = is_open || both.get(flag);
+            writes.extend((is_free || set.get(flag)).then_some((slot, true)));
+            writes.extend(
+                (is_free || reset.get(flag) || always_reset.get(flag)).then_some((slot, false)),
+            );
         }
-        symbol.writes = writes;
-        symbol.is_effect =
-            declared.effect || matches!(symbol.source, Source::Empty | Source::Failing);
+        writes.extend(&certain);
+        Symbol {
+            certain,
+            is_effect: declared.effect,
+            ..Symbol::writing(self.slots, writes)
+        }
     }
 
     fn declare_external(&mut self, flags: &[FlagRef]) {
         let numbers = self.numbers("`external_flags` under `[check]` has", flags);
-        self.outside.writes = vec![0; (2 * self.slots).div_ceil(64)];
-        for (slot, flag) in self.flags.iter().enumerate() {
-            if numbers.get(*flag) {
-                self.outside.writes[slot / 32] |= 0b11 << (slot % 32 * 2);
+        let slots = (0..self.flags.len()).filter(|slot| numbers.get(self.flags[*slot]));
+        self.outside = Symbol::writing(
+            self.slots,
+            slots.flat_map(|slot| [(slot, false), (slot, true)]),
+        );
+    }
+
+    /// Finds the flags that an earlier dialog can leave set, and those that can change before Back.
+    fn follow_flags(&mut self, options: &CheckOptions) {
+        let written = FlowSlots::written_flags(self.program).into_iter();
+        let written = written.filter_map(|(flag, value)| Some((self.slot(flag)?, value)));
+        let by_flows = Symbol::writing(self.slots, written);
+        let abandoned = self.abandoned_handler(options);
+        let writers = || {
+            self.symbols
+                .iter()
+                .chain([&self.outside, &by_flows, &abandoned])
+        };
+        let lasting = (0..self.flags.len())
+            .filter(|slot| !self.program.options().dialog_flags.get(self.flags[*slot]));
+        self.left_set = lasting
+            .filter(|slot| writers().any(|writer| writer.may_write(*slot, true)))
+            .collect();
+
+        if self.program.options().back.is_empty() {
+            return;
+        }
+        self.before_back = by_flows;
+        for (_, instruction) in instructions(self.program) {
+            match instruction {
+                // Back cannot cross a `run`.
+                Instruction::Run(..) => {}
+                Instruction::SetLanguage(_) => self.before_back.include(&self.language_change),
+                _ => {
+                    if let Some(symbol) = instruction
+                        .handler()
+                        .and_then(|handler| self.program.symbol(&handler.symbol))
+                    {
+                        self.before_back.include(&self.symbols[symbol.0 as usize]);
+                    }
+                }
             }
+        }
+    }
+
+    /// What `_abandoned` can do to the flags between two dialogs.
+    fn abandoned_handler(&mut self, options: &CheckOptions) -> Symbol {
+        let declaration = options.handlers.get(Engine::ABANDONED);
+        if declaration.is_some() || self.engine.has_handler(Engine::ABANDONED) {
+            self.declared(Engine::ABANDONED, declaration)
+        } else {
+            Symbol::writing(self.slots, [])
         }
     }
 

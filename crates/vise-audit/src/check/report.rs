@@ -65,7 +65,16 @@ pub struct Finding {
     pub flags: Vec<String>,
     /// The handlers that must fail on the way.
     pub failing: Vec<String>,
-    /// The node that is current there.
+    /// The handlers of flows that must refuse on the way, and the lists that must have no row to offer.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub refusing: Vec<String>,
+    /// What must hold on the way for names that are not typed, as a flow writes it: `balance > 100`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub conditions: Vec<String>,
+    /// Some of those names, each with a value for which its conditions hold.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<(String, String)>,
+    /// The node or flow that is current there.
     pub node: Option<String>,
 }
 
@@ -82,6 +91,9 @@ impl Finding {
             inputs: Vec::new(),
             flags: Vec::new(),
             failing: Vec::new(),
+            refusing: Vec::new(),
+            conditions: Vec::new(),
+            values: Vec::new(),
             node: None,
         }
     }
@@ -107,8 +119,10 @@ impl From<&Problem> for Finding {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ScreenSize {
-    /// The node.
+    /// The node or flow.
     pub node: String,
+    /// The name of a flow's screen, such as `pay.amount`; `None` in assembly.
+    pub name: Option<String>,
     /// The line of the instruction that shows it.
     pub line: Option<u32>,
     /// The language; `None` for the plain texts.
@@ -133,7 +147,7 @@ impl ScreenSize {
     pub fn template_share(&self) -> usize {
         self.parts
             .iter()
-            .find(|(part, _)| *part == Part::Template)
+            .find(|(part, _)| matches!(part, Part::Template | Part::Text))
             .map_or(0, |(_, used)| *used)
     }
 }
@@ -152,6 +166,8 @@ pub enum Part {
     Entry(String),
     /// The newlines between the parts.
     Newlines,
+    /// The own words of a flow's text.
+    Text,
 }
 
 impl fmt::Display for Part {
@@ -161,6 +177,7 @@ impl fmt::Display for Part {
             Self::Value(symbol) => write!(f, "value `{symbol}`"),
             Self::Paged => f.write_str("one paged character"),
             Self::Entry(label) => write!(f, "entry `{label}`"),
+            Self::Text => f.write_str("text"),
             Self::Newlines => f.write_str("newlines"),
         }
     }

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::map::{Edge, EdgeKind, Graph};
+use super::types::{Edge, EdgeKind, Graph};
 
 /// Stands for wherever the subscriber came from, where no move tells. No node can have this name.
 const CALLER: &str = "_";
@@ -158,7 +158,22 @@ impl Edge {
             (.., Some(test)) => format!("{} {}", if test.set { "if" } else { "unless" }, test.flag),
             _ => String::new(),
         };
+        let after = self.after.iter().map(|flow| format!("after {flow}"));
+        let condition = self
+            .condition
+            .iter()
+            .map(|condition| format!("if {condition}"));
+        let parts: Vec<_> = [cause]
+            .into_iter()
+            .filter(|cause| !cause.is_empty())
+            .chain(after)
+            .chain(condition)
+            .collect();
+        let cause = parts.join(", ");
+        // Only `again` leads to the same node from a screen of another name.
+        let is_again = self.to.as_ref() != Some(&self.from) || self.condition.is_some();
         let mark = match self.kind {
+            EdgeKind::Same if is_again => "again",
             EdgeKind::Down => return cause,
             EdgeKind::Up => "_",
             EdgeKind::Top => "^",

@@ -1,88 +1,14 @@
-//! The nodes and edges of the map, read from the code.
+//! The map of an application, and the part of it that assembly gives.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::Serialize;
 use vise_engine::{Application, Position};
 use vise_state::NodeId;
+use vise_vm::flow::Instruction;
 use vise_vm::{Destination, Op, SelectorId};
 
-/// An application's nodes and the moves that its code names, whether or not a dialog can take them.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Graph {
-    /// The name of the node where dialogs start.
-    pub root: String,
-    /// The root first, then in the order in which moves lead to them, then the rest.
-    pub nodes: Vec<Node>,
-    /// In the order of the nodes, and of their code.
-    pub edges: Vec<Edge>,
-}
-
-/// A node of a [`Graph`].
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Node {
-    /// Its name.
-    pub name: String,
-    /// The file of its code; `None` for a node that is moved to but has no code.
-    pub file: Option<String>,
-    /// Whether it has a `HALT`, or can run out of code, and so shows a screen.
-    pub shows: bool,
-    /// Whether its last screen ends the dialog.
-    pub ends: bool,
-}
-
-/// A move of a [`Graph`].
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Edge {
-    /// The node whose code has the move.
-    pub from: String,
-    /// Where it leads. A `_` has an edge for each node that moves down to `from`, and `None` if none does.
-    pub to: Option<String>,
-    /// What it does to the stack.
-    pub kind: EdgeKind,
-    /// The input that takes it, or `*`.
-    pub selector: Option<String>,
-    /// The text of the menu entry with that selector, in the default language.
-    pub label: Option<String>,
-    /// The flag test that takes it.
-    pub test: Option<FlagTest>,
-    /// Its line. Bytecode has none.
-    pub line: Option<u32>,
-}
-
-/// The kinds of [`Edge`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum EdgeKind {
-    /// To a named node.
-    Down,
-    /// `_`
-    Up,
-    /// `^`
-    Top,
-    /// `.`
-    Same,
-    /// `>`
-    Next,
-    /// `<`
-    Previous,
-    /// `CROAK`
-    Restart,
-}
-
-/// The condition of a `CATCH` or `CROAK`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct FlagTest {
-    /// The flag's name, or its number if it has none.
-    pub flag: String,
-    /// Whether it must be set, rather than clear.
-    pub set: bool,
-}
+use super::flows;
+use super::types::{Edge, EdgeKind, FlagTest, Graph, Node};
 
 impl Graph {
     /// Maps an application.
@@ -92,7 +18,15 @@ impl Graph {
         let mut parents = BTreeMap::<NodeId, BTreeSet<NodeId>>::new();
         for node in program.nodes() {
             for child in children(application, node) {
-                parents.entry(child).or_default().insert(node);
+                // What a flow starts with `go` stands on the root.
+                parents
+                    .entry(child)
+                    .or_default()
+                    .insert(if program.is_flow(node) {
+                        program.root()
+                    } else {
+                        node
+                    });
             }
         }
         let mut graph = Self {
@@ -100,7 +34,12 @@ impl Graph {
             nodes: Vec::new(),
             edges: Vec::new(),
         };
+        let returning = flows::returning(application);
         for node in reading_order(application) {
+            if program.is_flow(node) {
+                flows::add(&mut graph, application, node, &returning);
+                continue;
+            }
             let ops = program.ops(node).unwrap_or_default();
             let ends = program.ops(node).is_some() && ends(ops);
             let file = application
@@ -111,6 +50,8 @@ impl Graph {
                 file,
                 shows: ends || ops.contains(&Op::Halt),
                 ends,
+                flow: None,
+                line: None,
             });
             for (index, op) in (0..).zip(ops) {
                 let Some((edge, to)) = edge(application, Position { node, index }, *op) else {
@@ -150,8 +91,6 @@ fn edge(application: &Application, at: Position, op: Op) -> Option<(Edge, Option
         None => (EdgeKind::Restart, Some(program.root())),
     };
     let edge = Edge {
-        from: program.node_name(at.node).to_owned(),
-        to: None,
         kind,
         selector: selector.map(|id| id.map_or("*", |id| program.selector(id)).to_owned()),
         label: selector
@@ -162,6 +101,7 @@ fn edge(application: &Application, at: Position, op: Op) -> Option<(Edge, Option
             set,
         }),
         line: application.line(at),
+        ..Edge::plain(program.node_name(at.node))
     };
     Some((edge, to))
 }
@@ -190,8 +130,8 @@ fn label(application: &Application, at: Position, selector: SelectorId) -> Optio
 }
 
 fn children(application: &Application, node: NodeId) -> impl Iterator<Item = NodeId> {
-    application
-        .program()
+    let program = application.program();
+    let moves = program
         .ops(node)
         .unwrap_or_default()
         .iter()
@@ -200,7 +140,16 @@ fn children(application: &Application, node: NodeId) -> impl Iterator<Item = Nod
             | Op::InCmp(Destination::Node(to), _)
             | Op::Catch(Destination::Node(to), ..) => Some(to),
             _ => None,
-        })
+        });
+    let started = program
+        .flow(node)
+        .unwrap_or_default()
+        .iter()
+        .filter_map(|instruction| match instruction {
+            Instruction::Do(name) | Instruction::Go(name) => program.node(name),
+            _ => None,
+        });
+    moves.chain(started)
 }
 
 /// Whether code can run out after its last `HALT` with no move and no comparison.

@@ -1,6 +1,8 @@
 //! The menu map.
 
 mod draw;
+mod flows;
 mod map;
+mod types;
 
-pub use map::{Edge, EdgeKind, FlagTest, Graph, Node};
+pub use types::{Edge, EdgeKind, FlagTest, Graph, Node};

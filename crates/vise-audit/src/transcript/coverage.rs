@@ -1,25 +1,31 @@
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use vise_engine::{Application, Flags, Location, Position, Session};
+use vise_engine::{Application, Flags, Location, Position, Screen, Session};
 use vise_state::NodeId;
-use vise_vm::Op;
+use vise_vm::flow::{Instruction, MenuKind, TextId};
+use vise_vm::{Label, Op};
 
-/// The nodes and choices that transcripts of one application have reached.
+/// The nodes, screens and choices that transcripts of one application have reached.
 #[derive(Clone, Debug, Default)]
 pub struct Coverage {
     nodes: BTreeSet<NodeId>,
     /// The `INCMP`s that have matched.
     choices: BTreeSet<Position>,
+    /// The names of the screens of flows.
+    screens: BTreeSet<Arc<str>>,
+    /// The labels of the entries of flows that were chosen by their keys.
+    entries: BTreeSet<TextId>,
     had_matched: bool,
 }
 
 impl Coverage {
-    /// How many nodes the application has, and the names of those not reached.
+    /// How many nodes of assembly the application has, and the names of those not reached.
     pub fn missed_nodes<'a>(&self, application: &'a Application) -> (usize, Vec<&'a str>) {
         let program = application.program();
         let nodes: Vec<NodeId> = program
             .nodes()
-            .filter(|node| program.ops(*node).is_some())
+            .filter(|node| program.ops(*node).is_some() && !program.is_flow(*node))
             .collect();
         let missed = nodes.iter().filter(|node| !self.nodes.contains(node));
         (
@@ -28,7 +34,28 @@ impl Coverage {
         )
     }
 
-    /// How many `INCMP`s the application has, and the places of those that never matched.
+    /// How many screens the flows have, and the places of those never shown.
+    pub fn missed_screens(&self, application: &Application) -> (usize, Vec<Location>) {
+        let program = application.program();
+        let (mut count, mut missed) = (0, Vec::new());
+        for node in program.nodes() {
+            for (index, instruction) in (0..).zip(program.flow(node).unwrap_or_default()) {
+                let is_reason =
+                    matches!(instruction, Instruction::Menu(menu) if menu.kind == MenuKind::Reason);
+                if let Some(screen) = instruction.screen().filter(|_| !is_reason) {
+                    count += 1;
+                    missed.extend(
+                        application
+                            .location(Position { node, index })
+                            .filter(|_| !self.screens.contains(&screen.name)),
+                    );
+                }
+            }
+        }
+        (count, missed)
+    }
+
+    /// How many `INCMP`s and entries of flows the application has, and the places of those never chosen.
     pub fn missed_choices(&self, application: &Application) -> (usize, Vec<Location>) {
         let program = application.program();
         let mut choices = Vec::new();
@@ -42,12 +69,50 @@ impl Coverage {
         let missed = choices
             .iter()
             .filter(|choice| !self.choices.contains(choice));
-        (
+        let (mut count, mut missed) = (
             choices.len(),
-            missed
-                .filter_map(|choice| application.location(*choice))
-                .collect(),
-        )
+            Vec::from_iter(missed.filter_map(|choice| application.location(*choice))),
+        );
+        for node in program.nodes() {
+            for (index, instruction) in (0..).zip(program.flow(node).unwrap_or_default()) {
+                let Instruction::Menu(menu) = instruction else {
+                    continue;
+                };
+                count += menu.entries.len();
+                for entry in menu
+                    .entries
+                    .iter()
+                    .filter(|entry| !self.entries.contains(&entry.label))
+                {
+                    let found = application
+                        .location(Position { node, index })
+                        .zip(application.flow_text(entry.label, None));
+                    missed.extend(found.map(|(mut location, (_, label))| {
+                        (location.line, location.text) =
+                            (Some(label.line), format!("{} {:?}", entry.key, label.text));
+                        location
+                    }));
+                }
+            }
+        }
+        (count, missed)
+    }
+
+    /// The label of the entry whose key this is, on the open screen of a flow.
+    pub(super) fn entry_chosen_by(
+        application: &Application,
+        session: &Session,
+        input: &str,
+    ) -> Option<TextId> {
+        let choices = application.program().choices(&session.dialog, None);
+        match choices
+            .iter()
+            .find(|choice| choice.key == input.trim())?
+            .label
+        {
+            Label::Text(label) => Some(label),
+            _ => None,
+        }
     }
 
     pub(super) fn before(&mut self, session: &Session) {
@@ -63,7 +128,14 @@ impl Coverage {
     }
 
     /// A node with no code runs no instruction, but its screen is shown.
-    pub(super) fn shown(&mut self, node: Option<NodeId>) {
-        self.nodes.extend(node);
+    pub(super) fn shown(
+        &mut self,
+        application: &Application,
+        screen: &Screen,
+        chosen: Option<TextId>,
+    ) {
+        self.nodes.extend(application.program().node(&screen.node));
+        self.screens.insert(Arc::clone(&screen.name));
+        self.entries.extend(chosen);
     }
 }

@@ -1,15 +1,17 @@
 //! Looks for faults by typing generated input at the real handlers.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::SystemTime;
 
 use fastrand::Rng;
 use vise_engine::{Engine, Failure, Fault, Outcome, Session};
 use vise_vm::MAX_INPUT_BYTES;
 
 use super::coverage::Coverage;
-use super::http::{HttpReply, HttpStub, HttpStubs};
-use super::moves::{Attempt, Move, offered};
+use super::http::{HttpReply, HttpStub};
+use super::moves::{Attempt, Move, near_misses, offered};
 use super::replacement::Replacement;
+use super::setup::Setup;
 use super::shrink::{self, Discovery};
 use super::steps::{DEFAULT_SUBSCRIBER, Step, Transcript};
 use super::stubs::{Stubs, Target};
@@ -50,7 +52,8 @@ pub struct Explorer {
     known_outcomes: BTreeMap<String, Vec<Outcome>>,
     /// For each method and URL, in the order in which they first appear, each line that stubs it.
     known_replies: Vec<Vec<HttpStub>>,
-    http: HttpStubs,
+    known_dates: Vec<SystemTime>,
+    setup: Setup,
 }
 
 /// What an [`Explorer`] met.
@@ -83,7 +86,8 @@ impl Explorer {
             known_inputs: BTreeSet::new(),
             known_outcomes: BTreeMap::new(),
             known_replies: Vec::new(),
-            http: HttpStubs::default(),
+            known_dates: Vec::new(),
+            setup: Setup::default(),
         }
     }
 
@@ -93,9 +97,9 @@ impl Explorer {
         self
     }
 
-    /// Names the stubs that the engine's HTTP client asks, so that transcripts' `http` lines have an effect.
-    pub fn http(mut self, http: HttpStubs) -> Self {
-        self.http = http;
+    /// Lets the subscribers use transcripts' `http` lines, and dial each of the roots.
+    pub fn setup(mut self, setup: Setup) -> Self {
+        self.setup = setup;
         self
     }
 
@@ -116,6 +120,7 @@ impl Explorer {
                         .or_default()
                         .push(outcome.clone());
                 }
+                Step::Date(date) => self.known_dates.push(*date),
                 Step::Http(stub) if stub.reply.is_some() => {
                     let is_alike = |known: &&mut Vec<HttpStub>| {
                         known[0].method == stub.method && known[0].url == stub.url
@@ -148,6 +153,13 @@ impl Explorer {
                 .filter_map(|replies| mostly_good(rng, replies, is_ok))
                 .cloned(),
         );
+        if !self.known_dates.is_empty() {
+            stubs.date = mostly_good(rng, &self.known_dates, |_| true).copied();
+        }
+        if !self.setup.roots.is_empty() && rng.bool() {
+            let codes = Vec::from_iter(self.setup.roots.keys().map(String::as_str));
+            stubs.call.service_code = pick(rng, &codes).to_owned();
+        }
         stubs
     }
 
@@ -156,7 +168,7 @@ impl Explorer {
         let mut rng = Rng::with_seed(self.seed);
         let target = Target {
             engine,
-            http: &self.http,
+            setup: &self.setup,
         };
         let mut found = Exploration {
             turns: 0,
@@ -237,7 +249,8 @@ impl Subscriber<'_> {
     }
 
     fn input(&mut self, engine: &Engine, session: &Session, care: u32) -> String {
-        let (offered, takes_any) = offered(engine, session);
+        let (offered, takes_any) = offered(engine, session, self.attempt.stubs.date);
+        let offered: Vec<&str> = offered.iter().map(String::as_str).collect();
         let chooses = self.rng.u32(..10) < care && !(takes_any && self.rng.bool());
         let recent = self
             .attempt
@@ -255,6 +268,14 @@ impl Subscriber<'_> {
                 let lengths = [13, 40, 160, MAX_INPUT_BYTES, MAX_INPUT_BYTES + 1];
                 let letters = ["9", "w", "é"];
                 return pick(&mut self.rng, &letters).repeat(pick(&mut self.rng, &lengths));
+            }
+            6 if session.dialog.flow.screen.is_some() => {
+                let misses = near_misses(pick(&mut self.rng, &offered));
+                return pick(
+                    &mut self.rng,
+                    &Vec::from_iter(misses.iter().map(String::as_str)),
+                )
+                .to_owned();
             }
             _ => &JUNK,
         };

@@ -23,15 +23,18 @@
 //! ```
 
 mod coverage;
+mod date;
 mod error;
 mod explore;
 mod http;
 mod moves;
+mod pairs;
 mod parse;
 mod pattern;
 mod record;
 mod replacement;
 mod run;
+mod setup;
 mod shrink;
 mod steps;
 mod stubs;
@@ -43,5 +46,6 @@ pub use http::{HttpReply, HttpStubs};
 pub use record::Recording;
 pub use replacement::Replacement;
 pub use run::{Mismatch, Run};
+pub use setup::Setup;
 pub use shrink::Discovery;
 pub use steps::{DEFAULT_SUBSCRIBER, Transcript};

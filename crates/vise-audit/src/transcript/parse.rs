@@ -3,10 +3,12 @@ use std::str::FromStr;
 use super::error::ParseError;
 use super::http::HttpStub;
 use super::pattern::unescape;
-use super::steps::{Expectation, Step, Transcript};
+use super::steps::{CallFact, Expectation, Step, Transcript};
+use super::{date, pairs};
 
 const UNKNOWN_LINE: &str = "a line starts with `dial`, `>`, `|`, `end`, `hang up`, `subscriber`, `language`, \
-                            `set`, `reset`, `data`, `delete`, `handler` or `http`; put `#` before a remark";
+                            `set`, `reset`, `data`, `delete`, `handler`, `http`, `date`, `saved`, `service_code`, \
+                            `network` or `gateway`; put `#` before a remark";
 
 impl FromStr for Transcript {
     type Err = ParseError;
@@ -32,6 +34,21 @@ impl FromStr for Transcript {
 
 fn read_line(written: &str, line: u32, steps: &mut Vec<(u32, Step)>) -> Result<(), String> {
     if written.is_empty() || written.starts_with('#') {
+        return Ok(());
+    }
+    if let Some((keyword, code)) = written.split_once(char::is_whitespace)
+        && keyword.eq_ignore_ascii_case("dial")
+        && code
+            .trim_start()
+            .starts_with(|first: char| first.is_ascii_digit() || matches!(first, '*' | '#'))
+    {
+        steps.extend(
+            [
+                Step::Dialled(unescape(code.trim())),
+                Step::Turn(None, Expectation::default()),
+            ]
+            .map(|step| (line, step)),
+        );
         return Ok(());
     }
     let screen_line = written.strip_prefix('|');
@@ -81,6 +98,21 @@ fn step(written: &str) -> Result<Step, String> {
             Step::Data(unescape(key.trim()), Some(unescape(value.trim())))
         }
         ("handler", _) => Step::Handler(rest.parse().map_err(|error: ParseError| error.message)?),
+        ("date", _) => Step::Date(date::parse(rest)?),
+        ("service_code", _) => Step::Call(CallFact::ServiceCode, unescape(rest)),
+        ("network", _) => Step::Call(CallFact::Network, unescape(rest)),
+        ("gateway", _) => Step::Call(CallFact::Gateway, unescape(rest)),
+        ("saved", false) if rest.eq_ignore_ascii_case("nothing") => Step::Saved(None),
+        ("saved", _) => {
+            let (form, answers) = rest.split_once('=').unwrap_or((rest, ""));
+            if form.split_whitespace().count() != 1 {
+                return Err("write `saved FORM`, `saved FORM = NAME: VALUE; NAME: VALUE` or `saved nothing`".into());
+            }
+            let answers = pairs::read(answers)
+                .into_iter()
+                .map(|(name, pattern)| (name, pattern.to_owned()));
+            Step::Saved(Some((form.trim().to_owned(), answers.collect())))
+        }
         ("http", _) => Step::Http(HttpStub::parse(rest)?),
         _ => return Err(UNKNOWN_LINE.into()),
     })

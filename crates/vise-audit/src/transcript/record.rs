@@ -1,11 +1,15 @@
 use std::fmt;
+use std::time::SystemTime;
 
 use vise_engine::{Application, Fault, Flag, Flags, Language, Outcome, Screen, Session};
+use vise_state::{PhoneCall, SavedForm};
+use vise_vm::flow::Instruction;
 
 use super::pattern::{
     OPEN, escape, escape_exactly, expectation_for, leave_open, write_expectation,
 };
 use super::steps::DEFAULT_SUBSCRIBER;
+use super::{date, pairs};
 
 /// A transcript being written from a live dialog. `Display` gives its text, which holds all that was typed.
 #[derive(Clone, Debug)]
@@ -14,15 +18,19 @@ pub struct Recording<'a> {
     lines: Vec<String>,
     /// Whether the last lines are a turn's, so that a blank one is due before any other.
     is_after_turn: bool,
+    /// The service code, network and gateway that the lines so far have given.
+    call: [String; 3],
 }
 
 impl<'a> Recording<'a> {
-    /// Begins with the lines that give a new subscriber this session's id, language, flags and data.
+    /// Begins with the lines that give a new subscriber this session's id, language, flags and data,
+    /// and with today's date if a question depends on it.
     pub fn new(application: &'a Application, session: &Session) -> Self {
         let mut recording = Self {
             application,
             lines: Vec::new(),
             is_after_turn: false,
+            call: Default::default(),
         };
         if session.id() != DEFAULT_SUBSCRIBER {
             recording.add(&format!("subscriber {}", escape_exactly(session.id())));
@@ -40,7 +48,46 @@ impl<'a> Recording<'a> {
         for (key, value) in session.data.iter() {
             recording.data(key, Some(value));
         }
+        session
+            .call
+            .iter()
+            .for_each(|call| recording.phone_call(call));
+        let program = application.program();
+        let mut code = program
+            .nodes()
+            .filter_map(|node| program.flow(node))
+            .flatten();
+        // An answer that is valid today may not be so next month.
+        if code.any(|step| matches!(step, Instruction::Ask(ask) if ask.reader.to_string().contains("today"))) {
+            recording.date(SystemTime::now());
+        }
         recording
+    }
+
+    /// Adds a call's service code, network and gateway, where they differ from those so far. They hold from the next `dial`.
+    pub fn phone_call(&mut self, call: &PhoneCall) {
+        let facts = [
+            ("service_code", &call.service_code),
+            ("network", &call.network),
+            ("gateway", &call.gateway),
+        ];
+        for (index, (word, text)) in facts.into_iter().enumerate() {
+            if self.call[index] != *text {
+                self.call[index].clone_from(text);
+                self.add(&format!("{word} {}", escape_exactly(text)));
+            }
+        }
+    }
+
+    /// Adds the time of the turns from here on.
+    pub fn date(&mut self, time: SystemTime) {
+        self.add(&format!("date {}", date::write(time)));
+    }
+
+    /// Adds that the turn before must save this submission.
+    pub fn saved(&mut self, saved: &SavedForm) {
+        self.lines
+            .push(format!("saved {}", pairs::write_form(saved)));
     }
 
     /// Adds a change of language.
@@ -80,10 +127,41 @@ impl<'a> Recording<'a> {
                     .reset
                     .iter()
                     .map(|flag| format!("reset {} ", self.flag_word(flag)));
+                let word = |text: &str| {
+                    if text.is_empty() {
+                        "\"\"".to_owned()
+                    } else {
+                        pairs::escape_with(text, " =\"\u{a0}")
+                    }
+                };
+                let fields = reply
+                    .fields
+                    .iter()
+                    .map(|(name, value)| format!("field {} {} ", word(name), word(value)));
+                let rows = reply.rows.iter().map(|row| {
+                    let fields = row
+                        .fields
+                        .iter()
+                        .map(|(name, value)| (&**name, value.as_str()));
+                    pairs::write(
+                        [(row.id.as_str(), row.label.as_str())]
+                            .into_iter()
+                            .chain(fields),
+                    )
+                });
+                let (kind, text) = match &reply.refusal {
+                    Some(reason) => ("refuses ", escape_exactly(reason)),
+                    None if !reply.rows.is_empty() => {
+                        ("rows ", rows.collect::<Vec<_>>().join(" | "))
+                    }
+                    None => (
+                        if reply.accepts { "accepts " } else { "" },
+                        escape_exactly(&reply.content),
+                    ),
+                };
                 format!(
-                    "{}= {}",
-                    set.chain(reset).collect::<String>(),
-                    escape_exactly(&reply.content)
+                    "{kind}{}= {text}",
+                    fields.chain(set).chain(reset).collect::<String>()
                 )
             }
         };

@@ -1,8 +1,10 @@
 use std::str::FromStr;
 
 use vise_engine::{Failure, Flag, Outcome, Reply};
+use vise_state::flow::Row;
 
 use super::error::ParseError;
+use super::pairs;
 use super::pattern::unescape;
 
 /// A result that stands in for a handler's, read from what follows `handler` in a transcript.
@@ -22,7 +24,8 @@ pub struct Replacement {
 }
 
 const FORMS: &str = "write `handler SYMBOL = TEXT`, `handler SYMBOL set FLAG reset FLAG = TEXT`, \
-                     `handler SYMBOL fails 7` or `handler SYMBOL real`";
+                     `handler SYMBOL accepts`, `handler SYMBOL refuses = REASON`, \
+                     `handler SYMBOL rows = ID: LABEL | ID: LABEL`, `handler SYMBOL fails 7` or `handler SYMBOL real`";
 
 impl FromStr for Replacement {
     type Err = ParseError;
@@ -54,8 +57,28 @@ fn replacement(written: &str) -> Option<Replacement> {
     })
 }
 
-fn reply(words: &[&str], content: &str) -> Option<Reply> {
-    let mut reply = Reply::new(unescape(content.trim()));
+fn reply(words: &[&str], text: &str) -> Option<Reply> {
+    let content = unescape(text.trim());
+    let (mut reply, mut words) = match words {
+        ["accepts", rest @ ..] => (Reply::accept(), rest),
+        ["refuses", rest @ ..] => (Reply::refuse(&content), rest),
+        ["rows", rest @ ..] => (Reply::rows(text.split('|').filter_map(row)), rest),
+        _ => (Reply::default(), words),
+    };
+    if reply.refusal.is_none() && reply.rows.is_empty() {
+        reply.content = content;
+    }
+    while let ["field", name, value, rest @ ..] = words {
+        reply = reply.field(
+            &unescape(name),
+            if *value == "\"\"" {
+                String::new()
+            } else {
+                unescape(value)
+            },
+        );
+        words = rest;
+    }
     let mut sets = None;
     for word in words {
         match *word {
@@ -65,6 +88,17 @@ fn reply(words: &[&str], content: &str) -> Option<Reply> {
         }
     }
     Some(reply)
+}
+
+/// Reads `ID: LABEL; FIELD: VALUE`.
+fn row(written: &str) -> Option<Row> {
+    let mut pairs = pairs::read(written).into_iter();
+    let (id, label) = pairs.next()?;
+    Some(
+        pairs.fold(Row::new(id, unescape(label)), |row, (name, value)| {
+            row.field(&name, unescape(value))
+        }),
+    )
 }
 
 fn flag(word: &str) -> Flag {

@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use similar::{ChangeTag, TextDiff};
 use vise_engine::{Engine, Screen, Session};
+use vise_state::SavedForm;
 
 use super::coverage::Coverage;
-use super::http::HttpStubs;
-use super::moves::hang_up;
+use super::pairs;
 use super::pattern;
 use super::replacement::Replacement;
-use super::steps::{DEFAULT_SUBSCRIBER, Expectation, Step, Transcript};
+use super::setup::Setup;
+use super::steps::{CallFact, DEFAULT_SUBSCRIBER, Expectation, Step, Transcript};
 use super::stubs::{Stubs, Target};
 
 /// What came of a transcript.
@@ -42,17 +43,17 @@ pub struct Mismatch {
 
 impl Transcript {
     /// Plays the transcript on sessions of its own, and adds what it reaches to `coverage`.
-    ///
-    /// Its `http` lines have no effect; [`run_with_http`](Self::run_with_http) follows them.
     pub fn run(&self, engine: &Engine, coverage: &mut Coverage) -> Run {
-        self.run_with_http(engine, &HttpStubs::default(), coverage)
+        self.run_with(engine, &Setup::default(), coverage)
     }
 
-    /// Like [`run`](Self::run), for an engine whose HTTP client asks `http` before it sends a request.
-    pub fn run_with_http(&self, engine: &Engine, http: &HttpStubs, coverage: &mut Coverage) -> Run {
+    /// Like [`run`](Self::run), with the roots of service codes and the stubs that `http` lines fill.
+    pub fn run_with(&self, engine: &Engine, setup: &Setup, coverage: &mut Coverage) -> Run {
         let mut player = Player {
             engine,
-            http,
+            setup,
+            saved: Vec::new(),
+            dialled: None,
             session: Session::new(DEFAULT_SUBSCRIBER),
             others: HashMap::new(),
             stubs: Stubs::default(),
@@ -83,7 +84,11 @@ struct Player<'a> {
     engine: &'a Engine,
     session: Session,
     others: HashMap<String, Session>,
-    http: &'a HttpStubs,
+    setup: &'a Setup,
+    /// The service code that the next `dial` names.
+    dialled: Option<String>,
+    /// What the last turn saved.
+    saved: Vec<SavedForm>,
     stubs: Stubs,
     coverage: &'a mut Coverage,
     /// The handlers that failed in the last turn.
@@ -133,8 +138,20 @@ impl Player<'_> {
                     .handlers
                     .extend(outcome.clone().map(|outcome| (symbol.clone(), outcome)));
             }
+            Step::Dialled(code) => self.dialled = Some(code.clone()),
+            Step::Date(date) => self.stubs.date = Some(*date),
+            Step::Call(fact, text) => {
+                let call = &mut self.stubs.call;
+                text.clone_into(match fact {
+                    CallFact::ServiceCode => &mut call.service_code,
+                    CallFact::Network => &mut call.network,
+                    CallFact::Gateway => &mut call.gateway,
+                });
+            }
+            // An update cannot fix this, so it stops the transcript.
+            Step::Saved(expected) => self.check_saved(expected.as_ref())?,
             Step::Http(stub) => self.stubs.http.push(stub.clone()),
-            Step::HangUp => hang_up(&mut self.session),
+            Step::HangUp => self.stubs.hang_up(&mut self.session),
             Step::Turn(input, expected) => {
                 let screen = self.turn(input.as_deref())?;
                 self.compare(line, expected, &screen);
@@ -146,15 +163,18 @@ impl Player<'_> {
     fn turn(&mut self, input: Option<&str>) -> Result<Screen, String> {
         self.failures.clear();
         match input {
-            None => hang_up(&mut self.session),
+            None => self.stubs.hang_up(&mut self.session),
             Some(_) if self.session.dialog.is_open() => {}
             Some(_) => {
                 return Err("no call is open to take this input; add `dial` before it".into());
             }
         }
+        if let (Some(code), Some(call)) = (self.dialled.take(), &mut self.session.call) {
+            call.service_code = code;
+        }
         let target = Target {
             engine: self.engine,
-            http: self.http,
+            setup: self.setup,
         };
         let played = target.turn(
             &self.stubs,
@@ -162,6 +182,7 @@ impl Player<'_> {
             input.unwrap_or_default(),
             Some(self.coverage),
         );
+        self.saved = played.saved;
         let failures = played.failures.iter();
         self.failures
             .extend(failures.map(|(symbol, failure)| format!("`{symbol}` failed with {failure}")));
@@ -170,17 +191,50 @@ impl Player<'_> {
             .map_err(|fault| format!("the application has a fault: {fault}"))
     }
 
+    fn check_saved(
+        &self,
+        expected: Option<&(String, Vec<(String, String)>)>,
+    ) -> Result<(), String> {
+        let is_as_expected = expected.map_or(self.saved.is_empty(), |(form, answers)| {
+            let has = |saved: &SavedForm, (name, pattern): &(String, String)| {
+                saved
+                    .answers
+                    .iter()
+                    .any(|(known, value)| known == name && pattern::text_matches(pattern, value))
+            };
+            self.saved
+                .iter()
+                .any(|saved| saved.form == *form && answers.iter().all(|answer| has(saved, answer)))
+        });
+        let forms: Vec<_> = self
+            .saved
+            .iter()
+            .map(|saved| format!("`{}`", pairs::write_form(saved)))
+            .collect();
+        match (is_as_expected, forms.is_empty()) {
+            (true, _) => Ok(()),
+            (false, true) => Err("the turn before this line saved nothing".into()),
+            (false, false) => Err(format!(
+                "the turn before this line saved {}",
+                forms.join(" and ")
+            )),
+        }
+    }
+
     fn compare(&mut self, line: u32, expected: &Expectation, screen: &Screen) {
         let leaves_end_open = pattern::is_any_screen(&expected.screen) && !expected.ends;
+        let place = match screen.name == screen.node {
+            true => format!("node `{}`", screen.node),
+            false => format!("`{}`", screen.name),
+        };
         let message = if !pattern::screen_matches(&expected.screen, &screen.text) {
-            format!("node `{}` shows another screen", screen.node)
+            format!("{place} shows another screen")
         } else if expected.ends == screen.end || leaves_end_open {
             return;
         } else {
             format!(
-                "the call {} at node `{}`",
-                if screen.end { "ends" } else { "goes on" },
-                screen.node
+                "the call {} at {place}",
+                if screen.end { "ends" } else { "goes on" }
             )
         };
         let old = pattern::write_expectation(&expected.screen, expected.ends);

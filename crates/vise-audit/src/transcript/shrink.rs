@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 use std::mem::discriminant;
 
 use vise_engine::{Fault, FaultKind, Session};
+use vise_state::PhoneCall;
 
 use super::moves::{Attempt, Move, offered};
 use super::record::Recording;
@@ -52,6 +53,11 @@ pub(super) fn shrink(target: Target<'_>, attempt: Attempt, fault: Fault) -> Disc
         Recording::new(target.engine.application(), &best.start),
         best.start,
     );
+    recording.phone_call(&best.stubs.call);
+    best.stubs
+        .date
+        .into_iter()
+        .for_each(|date| recording.date(date));
     for (symbol, outcome) in &best.stubs.handlers {
         recording.handler(symbol, Some(outcome));
     }
@@ -125,6 +131,8 @@ impl Shrinker<'_> {
         for symbol in stubs.handlers.keys() {
             self.try_change(|attempt| drop(attempt.stubs.handlers.remove(symbol)));
         }
+        self.try_change(|attempt| attempt.stubs.date = None);
+        self.try_change(|attempt| attempt.stubs.call = PhoneCall::default());
         for stub in &stubs.http {
             self.try_change(|attempt| attempt.stubs.http.retain(|other| other != stub));
         }
@@ -149,10 +157,10 @@ impl Shrinker<'_> {
             let mut choices = BTreeSet::from([Move::Dial]);
             if !moves.is_empty() && session.dialog.is_open() {
                 choices.extend(
-                    offered(self.target.engine, &session)
+                    offered(self.target.engine, &session, self.best.stubs.date)
                         .0
                         .into_iter()
-                        .map(|selector| Move::Type(selector.into())),
+                        .map(Move::Type),
                 );
                 choices.extend(at_hand.iter().cloned());
             }
@@ -203,6 +211,9 @@ fn has_changed(before: &Session, after: &Session) -> bool {
     };
     let mut dialog = after.dialog.clone();
     dialog.notice = before.dialog.notice;
+    if let (Some(after), Some(before)) = (&mut dialog.flow.screen, &before.dialog.flow.screen) {
+        after.reason.clone_from(&before.reason);
+    }
     dialog != before.dialog
         || before.data != after.data
         || before.language != after.language

@@ -1,5 +1,7 @@
 //! A transcript as a list of steps.
 
+use std::time::SystemTime;
+
 use vise_engine::Language;
 
 use super::http::HttpStub;
@@ -25,9 +27,23 @@ pub(super) enum Step {
     Data(String, Option<String>),
     Handler(Replacement),
     Http(HttpStub),
+    Date(SystemTime),
+    /// A fact about the calls from here on.
+    Call(CallFact, String),
+    /// A form that the last turn must have saved, with patterns for some of its answers. `None` expects no form.
+    Saved(Option<(String, Vec<(String, String)>)>),
+    /// The service code of the next call alone.
+    Dialled(String),
     HangUp,
     /// `None` dials.
     Turn(Option<String>, Expectation),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum CallFact {
+    ServiceCode,
+    Network,
+    Gateway,
 }
 
 #[derive(Clone, Debug, Default)]

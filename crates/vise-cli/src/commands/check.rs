@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use vise_app::{Folder, Network};
-use vise_audit::{CheckOptions, Finding, Level, Report};
+use vise_audit::{CheckOptions, Code, Finding, Level, Report};
 use vise_engine::{BuildError, Engine, Unit};
 
 use crate::app::AppArgs;
@@ -38,6 +38,9 @@ pub(crate) struct Args {
     /// Print every finding in full, also where one code has many
     #[arg(long)]
     all: bool,
+    /// Also report where one input, sent twice, answers the next screen of a flow too and reaches a `run`
+    #[arg(long)]
+    double_send: bool,
     /// Skip missing-handler, because a host program gives the handlers
     #[arg(long)]
     host_handlers: bool,
@@ -89,7 +92,12 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
                 folds: !args.all,
                 least,
             };
-            let text = text::render(engine.application(), &report, &notes(&folder), style);
+            let text = text::render(
+                engine.application(),
+                &report,
+                &notes(&folder, &report),
+                style,
+            );
             (table + &text, report.passes())
         }
     };
@@ -107,35 +115,54 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 fn check(args: &Args) -> Result<(Folder, Engine, Report), BuildError> {
     let folder = args.app.open()?;
     let engine = folder.engine_with_http(Network::Off)?;
-    let mut options: CheckOptions = folder.section("check")?;
+    let mut options = options(&folder)?;
     options.host_handlers |= args.host_handlers;
     options.budget = args.budget.unwrap_or(options.budget);
-    // `vise serve` reports what is wrong with its own table.
-    let server: ServerSettings = folder.section("server").unwrap_or_default();
-    options.roots = server.roots;
-    options.offers_resume = server.resume.is_some();
+    if args.double_send {
+        let level = options
+            .levels
+            .entry(Code::DoubleSend)
+            .or_insert(Level::Warning);
+        *level = Level::Warning.max(*level);
+    }
     let report = vise_audit::check(&engine, &options);
     Ok((folder, engine, report))
 }
 
-/// What the check needs of the `[server]` table.
+/// The `[check]` table, with what the check needs of `[server]`.
+pub(crate) fn options(folder: &Folder) -> Result<CheckOptions, BuildError> {
+    let mut options: CheckOptions = folder.section("check")?;
+    let server = server_settings(folder);
+    (options.roots, options.offers_resume) = (server.roots, server.resume.is_some());
+    Ok(options)
+}
+
+/// What checks and tests need of the `[server]` table.
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct ServerSettings {
+pub(super) struct ServerSettings {
     resume: Option<IgnoredAny>,
-    roots: BTreeMap<String, String>,
+    pub(super) roots: BTreeMap<String, String>,
+}
+
+/// It is for `vise serve` to report what is wrong with that table.
+pub(super) fn server_settings(folder: &Folder) -> ServerSettings {
+    folder.section("server").unwrap_or_default()
 }
 
 const GO_VISE_NOTE: &str = "this folder is in go-vise's layout; with `go_vise = true` in vise.toml it keeps \
                             values as go-vise does, and the findings about style are off";
 
-fn notes(folder: &Folder) -> Vec<&'static str> {
+fn notes(folder: &Folder, report: &Report) -> Vec<&'static str> {
     let settings = folder.settings();
     let mut notes = Vec::new();
     if lacks_go_vise_setting(folder) {
         notes.push(GO_VISE_NOTE);
     }
-    if settings.layout.unit == Unit::Gsm && settings.layout.size > 0 && !settings.fit_values {
+    // The values of flows are always fitted.
+    let has_unfitted =
+        !settings.fit_values && report.screens().iter().any(|screen| screen.name.is_none());
+    if settings.layout.unit == Unit::Gsm && settings.layout.size > 0 && has_unfitted {
         notes.push("values from handlers are counted as one septet a byte");
     }
     notes

@@ -56,6 +56,7 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
 fn room(screen: &ScreenSize) -> Option<ScreenRoom> {
     let mut room = ScreenRoom::default();
     room.node.clone_from(&screen.node);
+    room.name.clone_from(&screen.name);
     room.language = screen.language;
     room.spare = screen.room()?;
     room.unit = screen.usage.encoding.to_string();

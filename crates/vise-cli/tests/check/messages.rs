@@ -13,14 +13,17 @@ const EXAMPLES: &str = include_str!("messages.txt");
 fn every_code_has_an_example_with_its_message() {
     for code in Code::ALL {
         let (files, expected) = example(*code);
-        let outcome = vise(folder(files), "check");
+        let outcome = vise(folder(files), "check --double-send");
         let (finding, _summary) = outcome
             .stdout
             .rsplit_once("\n\n")
             .unwrap_or_else(|| panic!("{code}: {}{}", outcome.stdout, outcome.stderr));
         assert_eq!(finding, expected.trim_end());
         assert!(
-            finding.starts_with(&format!("{}[{code}]", code.default_level())),
+            finding.starts_with(&format!(
+                "{}[{code}]",
+                code.default_level().max(Level::Warning)
+            )),
             "{finding}"
         );
         assert_eq!(

@@ -13,7 +13,10 @@ fn every_fixture_passes_check_and_test() {
     assert!(names.len() >= 5);
     for name in names {
         let checked = scratch.ok(
-            &format!("vise check fixtures/{} --format json", name.display()),
+            &format!(
+                "vise check fixtures/{} --double-send --format json",
+                name.display()
+            ),
             "",
         );
         assert_eq!(checked.trim(), "[]", "{name:?}");

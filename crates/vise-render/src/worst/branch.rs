@@ -77,6 +77,7 @@ impl<'a> Branch<'a> {
             return;
         };
         match self.values.get_mut(slot) {
+            Some(_) if answer == holds_if_equal && self.outline.shows_other_forms => {}
             Some((bound, _)) if answer == holds_if_equal => *bound = Bound::Exactly(text),
             _ => self.differs.push((slot, text)),
         }

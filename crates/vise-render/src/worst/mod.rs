@@ -3,7 +3,8 @@
 mod branch;
 mod judge;
 
-use crate::{Content, Layout, RenderError, Usage};
+use crate::fit::Script;
+use crate::{Content, Layout, RenderError, Unit, Usage};
 use branch::Branch;
 
 /// What is known of a value.
@@ -27,6 +28,8 @@ pub struct Outline<'a> {
     pub closing: Option<Bound<'a>>,
     /// The placeholder of the closing value, which is not appended where the template shows it.
     pub closing_placeholder: Option<usize>,
+    /// Whether a value may be shown in another form than the one that conditions compare, as in a flow.
+    pub shows_other_forms: bool,
 }
 
 impl<'a> Outline<'a> {
@@ -40,6 +43,7 @@ impl<'a> Outline<'a> {
             values: Vec::new(),
             closing: None,
             closing_placeholder: None,
+            shows_other_forms: false,
         }
     }
 }
@@ -136,5 +140,16 @@ impl WorstCase {
                 self
             }
         }
+    }
+}
+
+impl Unit {
+    /// A value as it is shown under a size when its screen fits only in Latin letters.
+    ///
+    /// ```
+    /// assert_eq!(vise_render::Unit::Gsm.cut_in_latin("Москва", 5), "Mos..");
+    /// ```
+    pub fn cut_in_latin(self, text: &str, size: u32) -> String {
+        self.fit(text, size, Script::Latin).into_owned()
     }
 }

@@ -146,7 +146,7 @@ impl Candidate {
     }
 
     /// Gives it the inputs of its cheapest path.
-    pub(super) fn with_inputs(mut self, model: &Model<'_>, paths: &Paths<'_>) -> Self {
+    pub(super) fn with_inputs<'a>(mut self, model: &'a Model<'a>, paths: &Paths<'_>) -> Self {
         let follow = |paths: &Paths<'_>| {
             let costs = self.routes.iter().filter_map(|route| {
                 Some((
@@ -184,14 +184,23 @@ impl Candidate {
             inputs,
             flags,
             failing,
+            refusing,
+            conditions,
+            values,
+            is_partial,
             depends_on_page,
             uncertain,
         } = reproduction;
         if depends_on_page {
             self.finding.message += " (the way here depends on which page is shown)";
+        } else if is_partial {
+            self.finding.message += " (the inputs given are only part of the way here)";
         }
         self.finding = Finding {
             service_code,
+            refusing,
+            conditions,
+            values,
             inputs: [inputs, self.finding.inputs].concat(),
             flags,
             failing,

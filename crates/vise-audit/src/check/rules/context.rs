@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use foldhash::HashSet;
 use vise_engine::{Language, Position, Source};
 use vise_state::NodeId;
+use vise_vm::flow::{Instruction, Screen};
 
 use super::candidate::{Candidate, Key};
 use crate::check::Code;
@@ -119,6 +120,26 @@ impl<'a> Context<'a> {
         screens
     }
 
+    /// The states that show the screen of a flow, with its instruction, the cheapest first.
+    pub(super) fn flow_screens(&self) -> Vec<(usize, Position, &'a Instruction, &'a Screen)> {
+        let states = self
+            .walk
+            .states
+            .iter()
+            .enumerate()
+            .filter(|(id, _)| self.is_reached(*id));
+        let screens = states.filter_map(|(id, state)| {
+            let Phase::Asking(at) = state.control.phase else {
+                return None;
+            };
+            let instruction = self.model.program.flow_instruction(at)?;
+            Some((id, at, instruction, instruction.screen()?))
+        });
+        let mut screens: Vec<_> = screens.collect();
+        screens.sort_by_key(|(state, ..)| self.paths.cost(*state));
+        screens
+    }
+
     /// Whether nothing stopped the walk, so that what it did not meet does not happen.
     pub(super) fn is_exhaustive(&self) -> bool {
         self.candidates.keys().all(|key| key.0 != Code::Unproved)
@@ -144,7 +165,10 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn is_screen(&self, state: usize) -> bool {
-        matches!(self.walk.states[state].control.phase, Phase::Shown(_))
+        matches!(
+            self.walk.states[state].control.phase,
+            Phase::Shown(_) | Phase::Asking(_)
+        )
     }
 
     pub(super) fn name(&self, node: NodeId) -> &'a str {

@@ -300,8 +300,10 @@ fn terminated_dialogs(context: &mut Context<'_>) {
         content.is_last = true;
         let mut tried = BTreeSet::new();
         for seen in &observations {
-            let Observed::Invocation { symbol, size, .. } = seen.what else {
-                continue;
+            let (symbol, size) = match seen.what {
+                Observed::Invocation { symbol, size, .. } => (symbol, size),
+                Observed::FlowHandler(symbol) => (symbol, 0),
+                _ => continue,
             };
             if model.symbol(symbol).source != Source::Handler || !tried.insert(size) {
                 continue;

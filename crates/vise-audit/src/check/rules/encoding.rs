@@ -1,6 +1,6 @@
 //! Screens that fit as they are counted, and that one character outside the GSM alphabet would break.
 
-use vise_engine::Unit;
+use vise_engine::{Layout, Unit};
 use vise_render::{Bound, Outline, RenderError, gsm};
 
 use super::candidate::Candidate;
@@ -121,8 +121,7 @@ fn wrong_unit(
     let foreign =
         foreign_in(template, true).or_else(|| others.find_map(|text| foreign_in(text, false)));
 
-    let mut layout = application.settings().layout.clone();
-    (layout.unit, layout.transliterate, layout.menu_size) = (Unit::Gsm, false, 0);
+    let layout = as_sent(&application.settings().layout);
     let browse = [outline.content.next, outline.content.previous];
     let in_browse = browse.into_iter().find_map(|text| foreign_in(text, false));
     let character = foreign.or(in_browse)?;
@@ -131,16 +130,26 @@ fn wrong_unit(
     if !sent.may_page && (sent.error.is_none() || foreign.is_none()) {
         return None;
     }
-    let message = format!(
-        "`{character}` (U+{:04X}) makes the network send the screen of `{}` as UCS-2, which holds {} units, and it may take more; \
-         set `unit = \"gsm\"` in vise.toml, so that screens are measured as they are sent",
-        u32::from(character),
-        context.name(screen.node),
-        layout.measure(&FOREIGN_LETTER.to_string()).limit?
-    );
+    let message = wrong_unit_message(&layout, character, context.name(screen.node));
     Some(
         screen
             .candidate(Code::WrongUnit, message)
             .once_for_each_language(),
+    )
+}
+
+/// The same size, counted as a network counts it.
+pub(super) fn as_sent(layout: &Layout) -> Layout {
+    let mut sent = layout.clone();
+    (sent.unit, sent.transliterate, sent.menu_size) = (Unit::Gsm, false, 0);
+    sent
+}
+
+pub(super) fn wrong_unit_message(sent: &Layout, character: char, screen: &str) -> String {
+    format!(
+        "`{character}` (U+{:04X}) makes the network send the screen of `{screen}` as UCS-2, which holds {} units, and it may take more; \
+         set `unit = \"gsm\"` in vise.toml, so that screens are measured as they are sent",
+        u32::from(character),
+        sent.measure(&FOREIGN_LETTER.to_string()).limit.unwrap_or(0)
     )
 }

@@ -153,8 +153,13 @@ fn unreachable_nodes(context: &mut Context<'_>) {
         .nodes()
         .filter(|node| program.ops(*node).is_some() && !reached.contains(node))
     {
+        let way = if program.is_flow(node) {
+            "`do` it, `go` to it"
+        } else {
+            "move to it"
+        };
         let message = format!(
-            "no path leads to `{}`; move to it, or remove it",
+            "no path leads to `{}`; {way}, or remove it",
             context.name(node)
         );
         context

@@ -44,7 +44,10 @@ fn descents<'a>(context: &Context<'a>) -> Vec<Descent<'a>> {
         .iter()
         .filter(|edge| context.is_reached(edge.from))
     {
-        if let Phase::Entering(to) = walk.states[edge.to].control.phase {
+        // `go` empties the stack first.
+        if let Phase::Entering(to) = walk.states[edge.to].control.phase
+            && !edge.events.contains(&Event::Go)
+        {
             let at = if let Some(Event::Move(at)) = edge.events.last() {
                 Some(*at)
             } else {
@@ -124,7 +127,18 @@ fn too_deep(context: &mut Context<'_>, descents: &[Descent<'_>], component: &[us
         .filter(|descent| component[descent.from] != component[descent.to])
         .collect();
     onward.sort_by_key(|descent| component[descent.from]);
+    // What `go` starts stands on the root's frame.
     let mut depths = vec![1; component.len()];
+    for edge in context
+        .walk
+        .edges
+        .iter()
+        .filter(|edge| edge.events.contains(&Event::Go))
+    {
+        if let Phase::Entering(to) = context.walk.states[edge.to].control.phase {
+            depths[component[to.0 as usize]] = 2;
+        }
+    }
     for descent in onward {
         let depth = depths[component[descent.from]] + 1;
         depths[component[descent.to]] = depth.max(depths[component[descent.to]]);
@@ -182,7 +196,12 @@ fn too_long(context: &mut Context<'_>) {
         runs.find(|(state, _, steps)| before[component[*state]].saturating_add(*steps) > MAX_STEPS)
     {
         let message = format!(
-            "a turn may run more than {MAX_STEPS} instructions by here; add a `HALT` on the way"
+            "a turn may run more than {MAX_STEPS} instructions by here; add {} on the way",
+            if context.model.program.is_flow(walk.node(state)) {
+                "a screen"
+            } else {
+                "a `HALT`"
+            }
         );
         let at = walk.states[state].control.pending.first();
         context.report(

@@ -101,6 +101,8 @@ struct Cycle<'a, 'w> {
     edges: &'w [&'a Edge],
     /// The symbols that can be invoked in every round.
     invoked: BTreeSet<SymbolId>,
+    /// The values that the statements of flows can give to slots in every round.
+    written: HashSet<(usize, bool)>,
     restarts: bool,
 }
 
@@ -110,16 +112,43 @@ impl<'a, 'w> Cycle<'a, 'w> {
             .iter()
             .any(|edge| edge.events.contains(&Event::Restart));
         let states = edges.iter().map(|edge| &walk.states[edge.from]);
-        let exits =
-            states.filter(|state| matches!(state.control.phase, Phase::Leaving | Phase::Unwinding));
+        let exits = states.filter(|state| state.control.phase.is_exit());
         let popped: HashSet<usize> = exits.map(|state| state.frame).collect();
+        let events = || edges.iter().flat_map(|edge| &edge.events);
+        let frees_all = restarts || events().any(|event| *event == Event::Go);
+        let (flows, mut written) = (&walk.model.flows, HashSet::default());
+        for event in events() {
+            match *event {
+                Event::Effect(id) => {
+                    for &(slot, values) in flows
+                        .effect(id)
+                        .into_iter()
+                        .flat_map(|effect| &effect.slots)
+                    {
+                        written.extend(
+                            [false, true]
+                                .into_iter()
+                                .filter(|value| values[usize::from(*value)])
+                                .map(|value| (slot, value)),
+                        );
+                    }
+                }
+                Event::Again => written.extend(
+                    flows
+                        .restored
+                        .clone()
+                        .flat_map(|slot| [(slot, false), (slot, true)]),
+                ),
+                _ => {}
+            }
+        }
         let mut invoked = BTreeSet::new();
         for edge in edges {
             // A `LOAD` runs its handler again only once its value has been freed.
-            let is_freed = restarts || popped.contains(&walk.states[edge.from].frame);
+            let is_freed = frees_all || popped.contains(&walk.states[edge.from].frame);
             invoked.extend(edge.events.iter().filter_map(|event| match *event {
                 Event::Load(_, symbol) if is_freed => Some(symbol),
-                Event::Reload(_, symbol) => Some(symbol),
+                Event::Reload(_, symbol) | Event::Refusal(symbol) => Some(symbol),
                 _ => None,
             }));
         }
@@ -127,6 +156,7 @@ impl<'a, 'w> Cycle<'a, 'w> {
             walk,
             edges,
             invoked,
+            written,
             restarts,
         }
     }
@@ -149,7 +179,7 @@ impl<'a, 'w> Cycle<'a, 'w> {
                     Event::Failure {
                         is_certain: false,
                         ..
-                    }
+                    } | Event::Refusal(_)
                 )
             };
             test_of(edge).is_some_and(other_way) || edge.events.iter().any(may_succeed)
@@ -180,6 +210,7 @@ impl<'a, 'w> Cycle<'a, 'w> {
 
     fn can_make(&self, slot: usize, value: bool) -> bool {
         self.restarts && !value
+            || self.written.contains(&(slot, value))
             || self
                 .invoked
                 .iter()
@@ -231,19 +262,30 @@ fn describe(context: &Context<'_>, code: Code, cycle: &[&Edge]) -> Option<(u64, 
         [only] => format!("`{only}` runs again"),
         _ => format!("`{}` repeats", nodes.join("` -> `")),
     };
-    let message = match code {
-        Code::EndlessLoop => format!(
+    let is_flow = round
+        .iter()
+        .all(|edge| context.model.program.is_flow(context.walk.node(edge.from)));
+    let message = match (code, is_flow) {
+        (Code::EndlessLoop, true) => format!(
+            "{way} without a screen, and nothing can end that; show a screen on the way, or go elsewhere"
+        ),
+        (_, true) => format!(
+            "{way} without a screen for as long as the same things happen; make sure that they change, or show a screen on the way"
+        ),
+        (Code::EndlessLoop, false) => format!(
             "{way} without a `HALT`, and nothing can end that; add a `HALT`, or move elsewhere"
         ),
-        _ => format!(
+        (_, false) => format!(
             "{way} without a `HALT` until a handler ends that; make sure that it does, or add a `HALT`"
         ),
     };
+    // A flow can change what it tests, so only a second round shows that the loop is real.
+    let events = events.repeat(1 + usize::from(is_flow));
     let descends = |edge: &Edge| {
         matches!(
             context.walk.states[edge.to].control.phase,
             Phase::Entering(_)
-        )
+        ) && edge.link == Link::Step
     };
     let moves = round
         .iter()

@@ -9,6 +9,7 @@ mod context;
 mod drawing;
 mod encoding;
 mod faults;
+mod flow;
 mod limits;
 mod lines;
 mod loops;
@@ -28,13 +29,17 @@ pub(super) use sizes::Sizes;
 pub(super) fn apply(walk: &Walk<'_>) -> (Vec<Candidate>, Sizes) {
     let mut context = Context::new(walk);
     let mut sizes = Sizes::default();
+    let mut shown = built_in::Shown::default();
+    if walk.model.application.has_flows() {
+        flow::find(&mut context, &mut sizes, &mut shown);
+    }
     faults::find(&mut context);
     let uses = drawing::find(&mut context, &mut sizes);
     values::find(&mut context, &uses);
     let looping = loops::find(&mut context);
     limits::find(&mut context, &looping);
     texts::find(&mut context);
-    built_in::find(&mut context, &uses.paged);
+    built_in::find(&mut context, &uses.paged, &shown);
     skipped::find(&mut context);
     typos::find(&mut context);
     (context.into_candidates(), sizes)

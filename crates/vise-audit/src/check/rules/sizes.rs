@@ -25,6 +25,7 @@ impl Sizes {
         let entries = (0..view.menu().len()).map(Share::Entry).chain(browse);
         let size = ScreenSize {
             node: model.program.node_name(screen.node).to_owned(),
+            name: None,
             line: screen.at.and_then(|at| model.application.line(at)),
             language: screen.language,
             usage: worst.usage,
@@ -40,14 +41,23 @@ impl Sizes {
             view.menu().to_vec(),
             screen.language,
         );
+        self.insert(key, size);
+    }
+
+    pub(super) fn add_flow_screen(&mut self, at: Position, size: ScreenSize) {
+        self.insert((at.node, Some(at), Vec::new(), size.language), size);
+    }
+
+    fn insert(&mut self, key: Key, size: ScreenSize) {
+        let entries = key.2.len();
         let worst = self.0.entry(key).or_insert_with(|| size.clone());
         if excess(worst) < excess(&size) {
             (worst.usage, worst.parts) = (size.usage, size.parts);
         }
         // The values that make pages need not be those that make the tightest one.
         worst.is_paged |= size.is_paged;
-        for label in size.labels.into_iter().skip(view.menu().len()) {
-            if !worst.labels[view.menu().len()..].contains(&label) {
+        for label in size.labels.into_iter().skip(entries) {
+            if !worst.labels[entries..].contains(&label) {
                 worst.labels.push(label);
             }
         }
@@ -142,8 +152,26 @@ fn label<'a>(model: &Model<'a>, screen: &Screen<'_>, share: Share) -> &'a str {
     })
 }
 
-/// The message for a screen, or a menu, that is over its size.
+/// The message for a screen or a menu of assembly that is over its size.
 pub(super) fn overflow(
+    what: &str,
+    is_certain: bool,
+    error: &RenderError,
+    parts: &[(Part, usize)],
+) -> String {
+    let remedy = match (
+        parts.iter().any(|(part, _)| *part == Part::Paged),
+        is_certain,
+    ) {
+        (true, _) => "shorten what stands on every page",
+        (false, true) => "shorten a text, or page the menu with `MSINK`",
+        (false, false) => "shorten a text, lower a `LOAD` size, or page a value with size 0",
+    };
+    overflow_sum(what, is_certain, error, parts) + "; " + remedy
+}
+
+/// Says by how much a screen or a menu is over its size, and adds up its parts.
+pub(super) fn overflow_sum(
     what: &str,
     is_certain: bool,
     error: &RenderError,
@@ -172,13 +200,8 @@ pub(super) fn overflow(
         .collect();
     let verb = if is_certain { "takes" } else { "may take" };
     let excess = usage.used.saturating_sub(usage.limit.unwrap_or(0));
-    let remedy = match (is_paged, is_certain) {
-        (true, _) => "shorten what stands on every page",
-        (false, true) => "shorten a text, or page the menu with `MSINK`",
-        (false, false) => "shorten a text, lower a `LOAD` size, or page a value with size 0",
-    };
     format!(
-        "{subject} of {what} {verb} {usage}, {excess} too many: {}; {remedy}",
+        "{subject} of {what} {verb} {usage}, {excess} too many: {}",
         sum.join(" + ")
     )
 }

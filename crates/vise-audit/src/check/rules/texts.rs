@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use foldhash::HashSet;
-use vise_engine::{BUILT_IN_LABELS, Language, Position, Source, Unit};
+use vise_engine::{BUILT_IN_LABELS, FLOW_LABELS, Language, Position, Source, Unit};
 use vise_render::gsm;
 use vise_state::NodeId;
+use vise_vm::flow::{Instruction, MenuKind, Pick, Source as Rows, TextId};
 
 use super::candidate::Candidate;
 use super::characters::{is_visible, shown_characters};
@@ -13,11 +14,22 @@ use super::context::Context;
 use crate::check::walk::{Event, Observed};
 use crate::check::{Code, model};
 
+/// The most characters of a flow's text that a message quotes.
+const MAX_QUOTED: usize = 40;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Text<'a> {
     Template(NodeId),
     Label(&'a str),
     Content(&'a str),
+    /// A text of a flow, and whether it is a label.
+    Flow(TextId, bool),
+}
+
+impl Text<'_> {
+    fn is_template(self) -> bool {
+        matches!(self, Self::Template(_) | Self::Flow(..))
+    }
 }
 
 /// A text, and the cheapest way to it.
@@ -50,6 +62,7 @@ pub(super) fn find(context: &mut Context<'_>) {
         empty_texts(context, &used, default_has_templates);
         for &language in &model.languages {
             let source = used.source(context, language);
+            dropped_placeholders(context, &used, language);
             let is_own = source.is_some_and(|source| source.language == language);
             // Labels that are shown as written are meant so in a language that translates no label.
             let is_literal = |language| {
@@ -92,8 +105,29 @@ fn uses<'a>(context: &Context<'a>) -> Vec<Use<'a>> {
             });
         }
     }
+    for (state, at, instruction, screen) in context.flow_screens() {
+        let labels: Vec<_> = match instruction {
+            Instruction::Menu(menu) if menu.kind == MenuKind::Reason => continue,
+            Instruction::Menu(menu) => menu.entries.iter().map(|entry| entry.label).collect(),
+            Instruction::Pick(Pick {
+                source: Rows::Written(rows),
+                ..
+            }) => rows.iter().map(|(_, label)| *label).collect(),
+            _ => Vec::new(),
+        };
+        let own = [screen.text]
+            .into_iter()
+            .chain(screen.error)
+            .map(|text| Text::Flow(text, false));
+        let texts = own.chain(labels.into_iter().map(|text| Text::Flow(text, true)));
+        uses.extend(texts.map(|text| Use {
+            text,
+            at: Some(at),
+            route: Some((state, &[][..])),
+        }));
+    }
     for seen in context.observations() {
-        if let Observed::Invocation { symbol, .. } = seen.what
+        if let Observed::Invocation { symbol, .. } | Observed::FlowHandler(symbol) = seen.what
             && model.symbol(symbol).source == model::Source::Fixed
         {
             let text = Text::Content(model.program.symbol_name(symbol));
@@ -104,11 +138,14 @@ fn uses<'a>(context: &Context<'a>) -> Vec<Use<'a>> {
             });
         }
     }
-    let replaced = BUILT_IN_LABELS.iter().filter(|(label, _)| {
-        let has_text =
-            |language: &Option<Language>| model.application.label(label, *language).is_some();
-        model.languages.iter().any(has_text)
-    });
+    let replaced = BUILT_IN_LABELS
+        .iter()
+        .chain(FLOW_LABELS.iter().filter(|_| model.application.has_flows()))
+        .filter(|(label, _)| {
+            let has_text =
+                |language: &Option<Language>| model.application.label(label, *language).is_some();
+            model.languages.iter().any(has_text)
+        });
     uses.extend(replaced.map(|(label, _)| Use {
         text: Text::Label(label),
         at: None,
@@ -125,6 +162,7 @@ impl<'a> Use<'a> {
         match self.text {
             Text::Template(node) => application.template(node, language).map(|found| found.1),
             Text::Label(label) => application.label(label, language),
+            Text::Flow(text, _) => application.flow_text(text, language).map(|found| found.1),
             Text::Content(symbol) => application.content(symbol, language),
         }
     }
@@ -138,10 +176,23 @@ impl<'a> Use<'a> {
         }
     }
 
-    fn name(&self, context: &Context<'_>) -> String {
+    fn name(&self, context: &Context<'a>) -> String {
         match self.text {
             Text::Template(node) => format!("the template of `{}`", context.name(node)),
             Text::Label(label) => format!("the label `{label}`"),
+            Text::Flow(_, is_label) => {
+                let text = self.written(self.source(context, None));
+                let start: String = text
+                    .chars()
+                    .take_while(|character| *character != '\n')
+                    .take(MAX_QUOTED)
+                    .collect();
+                let (noun, rest) = (
+                    if is_label { "label" } else { "text" },
+                    if start == text { "" } else { ".." },
+                );
+                format!("the {noun} \"{start}{rest}\"")
+            }
             Text::Content(symbol) => format!("the content of `{symbol}`"),
         }
     }
@@ -155,6 +206,12 @@ impl<'a> Use<'a> {
         let subject = candidate.finding.message.clone();
         let mut candidate = candidate.at(self.at).about(&subject).unstable();
         if let Some((source, line)) = place {
+            // A flow's text can have line breaks within one line of its file.
+            let line = if matches!(self.text, Text::Flow(..)) {
+                1
+            } else {
+                line
+            };
             candidate = candidate.in_text(source, line);
         }
         if let Some((state, events)) = self.route {
@@ -177,7 +234,7 @@ fn missing_translation<'a>(
             .iter()
             .find_map(|other| used.source(context, *other))
     });
-    let is_template = matches!(used.text, Text::Template(_));
+    let is_template = used.text.is_template();
     if shown_characters(used.written(original), is_template)
         .any(|(_, character)| character.is_alphabetic())
     {
@@ -199,7 +256,7 @@ fn foreign_characters<'a>(
     scripts: &mut BTreeSet<Option<Language>>,
 ) {
     let text = gsm::compose(used.written(source));
-    let characters = shown_characters(&text, matches!(used.text, Text::Template(_)));
+    let characters = shown_characters(&text, used.text.is_template());
     let mut foreign: Vec<_> = characters
         .filter(|(_, character)| gsm::septets(*character).is_none())
         .collect();
@@ -238,7 +295,7 @@ fn foreign_characters<'a>(
 /// An empty label leaves a bare selector. Any other text is only reported if another language has something to show.
 fn empty_texts<'a>(context: &mut Context<'a>, used: &Use<'a>, default_has_templates: bool) {
     let model = context.model;
-    let is_template = matches!(used.text, Text::Template(_));
+    let is_template = used.text.is_template();
     let is_blank = |source: &Source| {
         shown_characters(&source.text, is_template).all(|(_, character)| !is_visible(character))
     };
@@ -255,7 +312,12 @@ fn empty_texts<'a>(context: &mut Context<'a>, used: &Use<'a>, default_has_templa
         // An application empties these two to have no error line.
         Text::Label("_error" | "_invalid_input") => return,
         Text::Label("_fault" | "_resume") => "so its screen says nothing",
-        Text::Label(_) => "so its entry shows only a selector",
+        Text::Label(label)
+            if label.starts_with("_bad") || ["_not_offered", "_empty"].contains(&label) =>
+        {
+            "so the subscriber is told nothing"
+        }
+        Text::Label(_) | Text::Flow(_, true) => "so its entry shows only a selector",
         _ if has_text => "though it has text in another language",
         _ => return,
     };
@@ -284,4 +346,31 @@ fn default_has_templates(model: &model::Model<'_>) -> bool {
         model.program.nodes().filter(has).count()
     };
     2 * count(&model.languages[..1]) >= count(&model.languages)
+}
+
+fn dropped_placeholders<'a>(context: &mut Context<'a>, used: &Use<'a>, language: Option<Language>) {
+    let Text::Flow(text, _) = used.text else {
+        return;
+    };
+    let [plain, own] =
+        [None, language].map(|language| context.model.application.flow_text(text, language));
+    let (Some((plain, _)), Some((own, source))) = (plain, own) else {
+        return;
+    };
+    let mut names = plain
+        .placeholders()
+        .iter()
+        .map(|placeholder| &placeholder.name);
+    if let Some(name) = names.find(|name| own.placeholders().iter().all(|kept| kept.name != **name))
+    {
+        let message = format!(
+            "the translation of {} leaves out `{{{{{name}}}}}`; add it to the catalogue's text",
+            used.name(context)
+        );
+        used.report(
+            context,
+            Candidate::new(Code::DroppedPlaceholder, message).language(language),
+            Some((source, 1)),
+        );
+    }
 }

@@ -185,7 +185,9 @@ fn double_run(context: &mut Context<'_>, seen: &Observation, at: Position, symbo
     let again = events_after(context, seen, Event::Load(at, symbol), is_direct)
         .into_iter()
         .find_map(|event| match event {
-            Event::Reload(reload, invoked) if invoked == symbol => reload,
+            Event::Reload(reload, invoked) if invoked == symbol => {
+                reload.filter(|at| !context.model.program.is_flow(at.node))
+            }
             _ => None,
         });
     if let Some(reload) = again {

@@ -3,6 +3,7 @@
 use vise_engine::Position;
 use vise_state::SymbolId;
 
+use crate::check::flows::{Effect, EffectId};
 use crate::check::model::{Model, Symbol};
 
 /// A set of bits, each a "may": so two are joined by `or`.
@@ -36,25 +37,26 @@ impl Facts {
             slot_words,
         };
         facts.words[..slot_words].fill(CLEAR_BITS);
-        for symbol in model.program.symbols() {
-            facts.set_value(model.symbol(symbol).absent_bit, true);
+        if let Some(effect) = model.flows.effect(EffectId::FORGOTTEN) {
+            facts.apply(effect);
         }
-        facts
+        facts.without_values(model)
     }
 
-    /// At dialling, an earlier dialog may have left any flag that a handler can set.
+    /// The same slots in a new first frame, with nothing loaded.
+    pub(super) fn without_values(mut self, model: &Model<'_>) -> Self {
+        self.words[self.slot_words..].fill(0);
+        for symbol in model.program.symbols() {
+            self.set_value(model.symbol(symbol).absent_bit, true);
+        }
+        self
+    }
+
+    /// At dialling, an earlier dialog may have left any flag that something can set.
     pub(in crate::check) fn at_dialling(model: &Model<'_>) -> Self {
         let mut facts = Self::blank(model);
-        for (slot, flag) in model.flags.iter().enumerate() {
-            let lasts = !model.program.options().dialog_flags.get(*flag);
-            let is_settable = model
-                .program
-                .symbols()
-                .any(|symbol| model.may_write(symbol, slot, true));
-            facts.set(
-                2 * slot + 1,
-                lasts && (is_settable || model.outside.may_write(slot, true)),
-            );
+        for slot in &model.left_set {
+            facts.set(2 * slot + 1, true);
         }
         facts
     }
@@ -65,6 +67,65 @@ impl Facts {
 
     pub(in crate::check) fn assume(&mut self, slot: usize, value: bool) {
         self.set(2 * slot + usize::from(!value), false);
+    }
+
+    /// Takes a test to have this result, and says whether it can.
+    pub(in crate::check) fn assume_test(
+        &mut self,
+        model: &Model<'_>,
+        slot: usize,
+        value: bool,
+    ) -> bool {
+        let consequences = model.flows.consequences(slot, value);
+        let is_possible = consequences
+            .iter()
+            .all(|(slot, value)| self.may_be(*slot, *value));
+        if is_possible {
+            consequences
+                .into_iter()
+                .for_each(|(slot, value)| self.assume(slot, value));
+        }
+        is_possible
+    }
+
+    pub(super) fn apply(&mut self, effect: &Effect<'_>) {
+        effect
+            .slots
+            .iter()
+            .for_each(|(slot, values)| self.assign(*slot, *values));
+    }
+
+    pub(super) fn copy_slot(&mut self, from: usize, to: usize) {
+        self.assign(to, [false, true].map(|value| self.may_be(from, value)));
+    }
+
+    fn assign(&mut self, slot: usize, values: [bool; 2]) {
+        for (bit, is_possible) in (2 * slot..).zip(values) {
+            self.set(bit, is_possible);
+            self.set(64 * self.slot_words + bit, is_possible);
+        }
+    }
+
+    /// Runs `again`: the names and the history become what they were at the frame's entry, unless the history was emptied since.
+    pub(super) fn restore(&mut self, model: &Model<'_>, entry: &Self, may_be_emptied: bool) {
+        let had_back = self.may_be(model.flows.back, true);
+        for slot in model.flows.restored.clone() {
+            for bit in [2 * slot, 2 * slot + 1] {
+                self.set(bit, entry.get(bit));
+                self.set(64 * self.slot_words + bit, false);
+            }
+        }
+        if !had_back || !self.may_be(model.flows.back, true) {
+            model
+                .flows
+                .effect(EffectId::NO_BACK)
+                .into_iter()
+                .for_each(|effect| self.apply(effect));
+        } else if may_be_emptied {
+            [model.flows.back, model.flows.up]
+                .into_iter()
+                .for_each(|slot| self.clear(slot, false));
+        }
     }
 
     /// Notes that a slot is cleared, or only that it may be.

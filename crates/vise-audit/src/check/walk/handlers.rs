@@ -131,6 +131,10 @@ impl Run<'_> {
 
     /// Without `_catch`, the error line alone ends the dialog, and that always fits.
     fn fail(mut self, symbol: SymbolId, is_load: bool, is_certain: bool, out: &mut impl Outcomes) {
+        // In a flow, a `_first` that fails ends the dialog with the `_fault` text.
+        if self.model.program.is_flow(self.node) {
+            return;
+        }
         let Some(catch) = self.usable_catch() else {
             return out.observe(&self, None, Observed::FailedEnd);
         };

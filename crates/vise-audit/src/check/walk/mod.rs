@@ -4,7 +4,9 @@
 //! handed to every state that pushes it. Paths that meet in one `Control` join their `Facts`, except
 //! for the variables in focus. So the states cover every real dialog, and maybe more.
 
+mod answers;
 mod facts;
+mod flow;
 mod handlers;
 mod moves;
 mod paths;
@@ -13,7 +15,7 @@ mod run;
 mod search;
 mod state;
 
-pub(super) use facts::Variable;
+pub(super) use facts::{Facts, Variable};
 pub(super) use moves::MAX_PENDING;
 pub(super) use paths::{Cost, Paths, cost_of};
 pub(super) use replay::{Need, Reproduction};

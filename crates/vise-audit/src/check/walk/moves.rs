@@ -4,8 +4,9 @@ use vise_engine::Position;
 use vise_state::NodeId;
 use vise_vm::{Destination, Op, Program};
 
-use super::run::{Outcomes, Run};
+use super::run::{FrameKind, Outcomes, Run};
 use super::state::{Control, Event, Input, Observed, Phase};
+use crate::check::flows::EffectId;
 
 /// The most nodes whose code may be pending at once. Past it, the queue is taken to grow without bound.
 pub(in crate::check) const MAX_PENDING: usize = 12;
@@ -66,6 +67,10 @@ impl Run<'_> {
         out: &mut impl Outcomes,
     ) {
         let program = self.model.program;
+        // `again` returns to the facts at the frame's entry, so those must already have Back.
+        if matches!(destination, Destination::Node(node) if program.is_flow(node)) {
+            self.apply(EffectId::MOVED_IN);
+        }
         self.events.extend(at.map(Event::Move));
         while self.control.input == Input::Matched
             && matches!(
@@ -82,13 +87,15 @@ impl Run<'_> {
             Destination::Node(node) if program.ops(node).is_none() => {
                 return out.observe(&self, at, Observed::MissingNode(node));
             }
-            Destination::Up if self.is_top => return out.observe(&self, at, Observed::UpFromTop),
+            Destination::Up if self.kind == FrameKind::Top => {
+                return out.observe(&self, at, Observed::UpFromTop);
+            }
             _ if self.control.pending.iter().count() >= MAX_PENDING => {
                 return out.observe(&self, at, Observed::TooMuchPending);
             }
             Destination::Node(node) => Phase::Entering(node),
             Destination::Up => Phase::Leaving,
-            Destination::Top if !self.is_top => Phase::Unwinding,
+            Destination::Top if self.kind != FrameKind::Top => Phase::Unwinding,
             _ => Phase::Running,
         };
         let Control {

@@ -12,7 +12,7 @@ use super::state::Event;
 pub(in crate::check) type Cost = u64;
 
 const UNREACHED: Cost = Cost::MAX;
-/// A failing handler or a certain page, which typing alone does not bring about.
+/// What the listed inputs alone do not bring about, such as a failing handler or a certain page.
 const UNTYPED: Cost = 1 << 44;
 const INPUT: Cost = 1 << 22;
 
@@ -24,7 +24,9 @@ pub(in crate::check) fn cost_of(events: &[Event]) -> Cost {
         Event::Failure {
             is_certain: false, ..
         }
-        | Event::Paging => UNTYPED,
+        | Event::Paging
+        | Event::Refusal(_)
+        | Event::Back => UNTYPED,
         Event::Input => INPUT,
         Event::Test(_, true) => 1,
         _ => 0,

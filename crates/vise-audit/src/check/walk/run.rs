@@ -7,14 +7,28 @@ use vise_state::{NodeId, SymbolId};
 use vise_vm::{Destination, Op, Program, SelectorId};
 
 use super::facts::Facts;
-use super::state::{Control, Event, Input, Observed, Phase};
+use super::state::{Control, Event, FlowStep, Input, Observed, Phase};
 use crate::check::model::Model;
 
 /// Receives the states that a run can lead to, and what it observes on the way.
 pub(super) trait Outcomes {
     fn reach(&mut self, run: Run<'_>);
     fn restart(&mut self, run: Run<'_>);
+    /// Runs `go`, for a run whose phase names the target.
+    fn go(&mut self, run: Run<'_>);
+    fn again(&mut self, run: Run<'_>);
     fn observe(&mut self, run: &Run<'_>, position: Option<Position>, what: Observed);
+}
+
+/// How a frame came to be on the stack.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum FrameKind {
+    /// It is the first.
+    Top,
+    /// A move or a `go` pushed it.
+    Moved,
+    /// A `do` pushed it.
+    Nested,
 }
 
 /// One stretch of a turn: up to a move, a screen or the test of a user flag.
@@ -22,7 +36,7 @@ pub(super) trait Outcomes {
 pub(super) struct Run<'a> {
     pub(super) model: &'a Model<'a>,
     pub(super) node: NodeId,
-    pub(super) is_top: bool,
+    pub(super) kind: FrameKind,
     pub(super) control: Control,
     pub(super) facts: Facts,
     pub(super) events: Vec<Event>,
@@ -31,6 +45,11 @@ pub(super) struct Run<'a> {
 
 impl Run<'_> {
     pub(super) fn start(mut self, out: &mut impl Outcomes) {
+        if let Phase::Asking(at) = self.control.phase {
+            return self.answer_flow_screen(at, out);
+        } else if let FlowStep::Testing(at, entry, next) = self.control.flow {
+            return self.follow_condition(at, entry, next, out);
+        }
         let starts_turn = self.control.phase != Phase::Running;
         if let Phase::Shown(_) = self.control.phase {
             if self.control.pending.first().is_none() {
@@ -83,6 +102,7 @@ impl Run<'_> {
             Op::Reload(symbol) => {
                 return self.reload(at, symbol, is_after_back, out).then_some(self);
             }
+            Op::Flow => return self.execute_flow(at, out),
             op => {
                 self.add_to_view(at, op, out);
                 return Some(self);

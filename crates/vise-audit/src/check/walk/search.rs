@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 use vise_engine::Position;
 use vise_state::NodeId;
+use vise_vm::flow::Flow;
 
 use super::facts::{Facts, Variable};
-use super::run::{Outcomes, Run};
-use super::state::{Control, Event, Observed, Phase};
+use super::run::{FrameKind, Outcomes, Run};
+use super::state::{Control, Event, FlowStep, Observed, Phase};
 use crate::check::model::Model;
 
 /// The states of an application, and the steps between them. The first frames are those of dialling, one for each root.
@@ -25,7 +26,7 @@ pub(in crate::check) struct Walk<'a> {
     pub(in crate::check) updates: usize,
     focus: Vec<usize>,
     state_ids: HashMap<(usize, Control, Vec<usize>), usize>,
-    frame_ids: HashMap<(NodeId, NodeId, bool, Control, Vec<usize>), usize>,
+    frame_ids: HashMap<(NodeId, NodeId, FrameKind, Control, Vec<usize>), usize>,
     /// The state being expanded.
     current: usize,
     /// Whether the facts are final, so that edges and observations are kept.
@@ -47,7 +48,9 @@ pub(in crate::check) struct Frame {
     pub(in crate::check) entry: usize,
     /// Where the dialog started, and where `CROAK` starts it again.
     root: NodeId,
-    is_top: bool,
+    kind: FrameKind,
+    /// The states that run `again`, and so depend on the facts at the entry.
+    repeaters: BTreeSet<usize>,
     parents: Vec<usize>,
     exits: Vec<usize>,
 }
@@ -110,7 +113,7 @@ impl<'a> Walk<'a> {
                 phase: Phase::Dialling,
                 ..Control::default().resumed(model.program, root)
             };
-            walk.enter(root, root, true, control, facts.clone());
+            walk.enter(root, root, FrameKind::Top, control, facts.clone());
         }
         while walk.states.len() <= most_states
             && walk.updates <= most_updates
@@ -159,10 +162,20 @@ impl<'a> Walk<'a> {
     fn expand(&mut self, id: usize) {
         self.current = id;
         let state = &self.states[id];
-        let Frame { node, is_top, .. } = self.frames[state.frame];
+        let Frame {
+            node, kind, entry, ..
+        } = self.frames[state.frame];
+        if id == entry && !self.is_recording {
+            self.queue.extend(
+                self.frames[state.frame]
+                    .repeaters
+                    .iter()
+                    .filter(|repeater| **repeater != id),
+            );
+        }
         match state.control.phase {
             Phase::Entering(child) => self.push_frame(id, child),
-            Phase::Leaving | Phase::Unwinding => {
+            phase if phase.is_exit() => {
                 let frame = state.frame;
                 for index in 0..self.frames[frame].parents.len() {
                     self.pop_frame(self.frames[frame].parents[index], id);
@@ -173,7 +186,7 @@ impl<'a> Walk<'a> {
                 Run {
                     model: self.model,
                     node,
-                    is_top,
+                    kind,
                     control,
                     facts,
                     events: Vec::new(),
@@ -186,9 +199,28 @@ impl<'a> Walk<'a> {
 
     fn push_frame(&mut self, parent: usize, node: NodeId) {
         let state = &self.states[parent];
-        let control = state.control.clone().resumed(self.model.program, node);
+        let is_flow = self.model.program.is_flow(node);
+        let kind = if matches!(state.control.flow, FlowStep::Do(_)) {
+            FrameKind::Nested
+        } else {
+            FrameKind::Moved
+        };
+        let control = match state.control.flow {
+            FlowStep::None => state.control.clone().resumed(self.model.program, node),
+            _ if is_flow => state.control.in_flow(
+                Phase::Running,
+                Some(Position {
+                    node,
+                    index: Flow::START,
+                }),
+            ),
+            _ => state
+                .control
+                .in_flow(Phase::Running, None)
+                .resumed(self.model.program, node),
+        };
         let root = self.frames[state.frame].root;
-        let Some(frame) = self.enter(root, node, false, control, state.facts.entered()) else {
+        let Some(frame) = self.enter(root, node, kind, control, state.facts.entered()) else {
             return;
         };
         self.record(
@@ -215,10 +247,17 @@ impl<'a> Walk<'a> {
         };
         let frame = self.states[parent].frame;
         let mut control = self.states[exit].control.clone();
-        if control.phase == Phase::Leaving || self.frames[frame].is_top {
-            control = control.resumed(self.model.program, self.frames[frame].node);
+        let Frame { node, kind, .. } = self.frames[frame];
+        match (control.phase, self.states[parent].control.flow) {
+            (Phase::Returning, FlowStep::Do(next)) => {
+                control = control.in_flow(Phase::Running, Some(next))
+            }
+            (Phase::LeavingFlows, _) if kind == FrameKind::Nested => {}
+            (Phase::LeavingFlows, _) => control.phase = Phase::Leaving,
+            (Phase::Unwinding, _) if kind != FrameKind::Top => {}
+            _ => control = control.resumed(self.model.program, node),
         }
-        if let Some(to) = self.flow(frame, control, facts) {
+        if let Some(to) = self.pass_facts(frame, control, facts) {
             self.record(exit, to, Link::Return(parent), vec![Event::Pop], 0);
         }
     }
@@ -227,11 +266,11 @@ impl<'a> Walk<'a> {
         &mut self,
         root: NodeId,
         node: NodeId,
-        is_top: bool,
+        kind: FrameKind,
         control: Control,
         facts: Facts,
     ) -> Option<usize> {
-        let key = (root, node, is_top, control.clone(), self.focused(&facts));
+        let key = (root, node, kind, control.clone(), self.focused(&facts));
         let frame = match self.frame_ids.get(&key) {
             Some(frame) => *frame,
             None if self.is_recording => return None,
@@ -242,20 +281,21 @@ impl<'a> Walk<'a> {
                     node,
                     entry,
                     root,
-                    is_top,
+                    kind,
+                    repeaters: BTreeSet::new(),
                     parents: Vec::new(),
                     exits: Vec::new(),
                 });
                 self.frames.len() - 1
             }
         };
-        self.flow(frame, control, facts).map(|_| frame)
+        self.pass_facts(frame, control, facts).map(|_| frame)
     }
 
     /// Passes facts to a state, and queues it if they add to what it knew.
-    fn flow(&mut self, frame: usize, control: Control, mut facts: Facts) -> Option<usize> {
+    fn pass_facts(&mut self, frame: usize, control: Control, mut facts: Facts) -> Option<usize> {
         self.updates += 1;
-        let is_exit = matches!(control.phase, Phase::Leaving | Phase::Unwinding);
+        let is_exit = control.phase.is_exit();
         if is_exit {
             facts.drop_values();
         }
@@ -287,6 +327,24 @@ impl<'a> Walk<'a> {
         }
     }
 
+    fn current_root(&self) -> NodeId {
+        self.frames[self.states[self.current].frame].root
+    }
+
+    /// Drops the whole stack, and goes on in a new first frame.
+    fn enter_top(&mut self, run: Run<'_>) {
+        let root = self.current_root();
+        if let Some(frame) = self.enter(root, root, FrameKind::Top, run.control, run.facts) {
+            self.record(
+                self.current,
+                self.frames[frame].entry,
+                Link::Enter,
+                run.events,
+                run.steps,
+            );
+        }
+    }
+
     fn focused(&self, facts: &Facts) -> Vec<usize> {
         self.focus
             .iter()
@@ -311,31 +369,40 @@ impl<'a> Walk<'a> {
 
 impl Outcomes for Walk<'_> {
     fn reach(&mut self, run: Run<'_>) {
-        if let Some(to) = self.flow(self.states[self.current].frame, run.control, run.facts) {
+        if let Some(to) = self.pass_facts(self.states[self.current].frame, run.control, run.facts) {
             self.record(self.current, to, Link::Step, run.events, run.steps);
         }
     }
 
     fn restart(&mut self, run: Run<'_>) {
-        let (program, root) = (
-            self.model.program,
-            self.frames[self.states[self.current].frame].root,
-        );
-        if let Some(frame) = self.enter(
-            root,
-            root,
-            true,
-            Control::default().resumed(program, root),
-            Facts::blank(self.model),
-        ) {
-            self.record(
-                self.current,
-                self.frames[frame].entry,
-                Link::Enter,
-                run.events,
-                run.steps,
-            );
+        let control = Control::default().resumed(self.model.program, self.current_root());
+        self.enter_top(Run {
+            control,
+            facts: Facts::blank(self.model),
+            ..run
+        });
+    }
+
+    fn go(&mut self, mut run: Run<'_>) {
+        let root = self.current_root();
+        if run.control.phase == Phase::Entering(root) {
+            run.control = run
+                .control
+                .in_flow(Phase::Running, None)
+                .resumed(self.model.program, root);
         }
+        self.enter_top(Run {
+            facts: run.facts.without_values(self.model),
+            ..run
+        });
+    }
+
+    fn again(&mut self, mut run: Run<'_>) {
+        let frame = &mut self.frames[self.states[self.current].frame];
+        frame.repeaters.insert(self.current);
+        run.facts
+            .restore(self.model, &self.states[frame.entry].facts, true);
+        self.reach(run);
     }
 
     fn observe(&mut self, run: &Run<'_>, position: Option<Position>, what: Observed) {

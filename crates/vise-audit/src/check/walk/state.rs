@@ -6,6 +6,8 @@ use vise_engine::Position;
 use vise_state::{NodeId, Pending, SymbolId, View};
 use vise_vm::{Destination, SelectorId};
 
+use crate::check::flows::{EffectId, Next};
+
 /// Where a turn stands within one frame.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(in crate::check) struct Control {
@@ -24,6 +26,20 @@ pub(in crate::check) struct Control {
     pub(super) is_after_back: bool,
     /// The screen that invalid input shows again.
     pub(super) last_screen: Option<Rc<Control>>,
+    pub(super) flow: FlowStep,
+}
+
+/// What a flow is in the middle of.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) enum FlowStep {
+    #[default]
+    None,
+    /// The condition of an `if`, or of the entry with this index, has this test to come.
+    Testing(Position, Option<u32>, Next),
+    /// The frame is pushed by `do`, which goes on at this position afterwards.
+    Do(Position),
+    /// The frame is pushed by `go`.
+    Go,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -40,6 +56,22 @@ pub(in crate::check) enum Phase {
     Leaving,
     /// The frame is about to be popped by `^`.
     Unwinding,
+    /// The screen of this instruction of a flow is shown.
+    Asking(Position),
+    /// The frame is about to be popped, because its flow has ended.
+    Returning,
+    /// The frame is about to be popped by Back, and so are those up to the first flow's.
+    LeavingFlows,
+}
+
+impl Phase {
+    /// Whether the frame is about to be popped.
+    pub(in crate::check) fn is_exit(self) -> bool {
+        matches!(
+            self,
+            Self::Leaving | Self::Unwinding | Self::Returning | Self::LeavingFlows
+        )
+    }
 }
 
 /// What is known of the turn's input. It is chosen only when an `INCMP` looks at it.
@@ -69,7 +101,7 @@ pub(in crate::check) enum Event {
     Test(usize, bool),
     /// A `LOAD` that may run its handler, which then answers.
     Load(Position, SymbolId),
-    /// A `RELOAD`, or the run of `_first`, that is answered.
+    /// The handler of a `RELOAD`, of a flow's statement or of `_first` succeeds.
     Reload(Option<Position>, SymbolId),
     Failure {
         symbol: SymbolId,
@@ -82,6 +114,27 @@ pub(in crate::check) enum Event {
     Push,
     Pop,
     Restart,
+    /// The input is an answer that this `ask` or `pick` takes.
+    Answer(Position),
+    /// The input is one that this `ask` refuses.
+    WrongAnswer(Position),
+    /// The input is the key of the entry with this index.
+    Choice(Position, u32),
+    /// The input is Back on this screen, and leads up to assembly.
+    GoUp(Position),
+    /// The subscriber goes on from a screen, and later comes back to it.
+    Back,
+    /// A flow's handler refuses, or its list has no row to offer.
+    Refusal(SymbolId),
+    Effect(EffectId),
+    /// The `set`, `reset` or `keep` with this slot runs.
+    Change(usize),
+    /// A flow changes the language.
+    Language,
+    /// A `run` begins.
+    Run(Position),
+    Again,
+    Go,
 }
 
 /// Something that a run notices in passing.
@@ -91,6 +144,18 @@ pub(in crate::check) enum Observed {
     NotLoaded(SymbolId),
     UpFromTop,
     TooMuchPending,
+    /// An instruction of a flow runs.
+    Statement,
+    /// A statement runs this handler.
+    FlowHandler(SymbolId),
+    /// A `do` or `go` names nothing.
+    MissingFlow,
+    /// A flow ends, and no `do` ran it.
+    OutOfStatements,
+    /// A flow starts, though code that was pending has moved elsewhere.
+    MovedPastFlow,
+    /// The instruction is from a later version of the VM.
+    UnknownStatement,
     Map(SymbolId),
     /// An `INCMP` looks at the input.
     Compare(Destination, Option<SelectorId>),

@@ -7,7 +7,7 @@ use crate::terminal::harmless;
 pub(super) fn render(screens: &[ScreenSize]) -> String {
     let mut rows = vec![["screen", "language", "worst case", "room", ""].map(String::from)];
     rows.extend(screens.iter().map(|screen| {
-        let node = harmless(&screen.node);
+        let node = harmless(screen.name.as_ref().unwrap_or(&screen.node));
         [
             screen
                 .line

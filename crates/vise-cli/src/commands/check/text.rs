@@ -148,6 +148,8 @@ fn problem(finding: &Finding, sources: &HashMap<&str, &str>) -> Problem {
         ("inputs", &finding.inputs),
         ("flags set", &finding.flags),
         ("failing", &finding.failing),
+        ("refusing", &finding.refusing),
+        ("given", &finding.conditions),
     ] {
         if !items.is_empty() {
             problem = problem.note(name, items.join(", "));
@@ -168,7 +170,18 @@ fn summary(application: &Application, report: &Report) -> String {
         count(Level::Error),
         count(Level::Warning) + application.warnings().len(),
     );
-    let nodes: BTreeSet<_> = report.screens().iter().map(|screen| &screen.node).collect();
+    let count_of = |is_flow: bool, noun| {
+        let screens = report
+            .screens()
+            .iter()
+            .filter(|screen| screen.name.is_some() == is_flow);
+        let nodes: BTreeSet<_> = screens.map(|screen| &screen.node).collect();
+        (!nodes.is_empty()).then(|| plural(nodes.len(), noun))
+    };
+    let checked = match (count_of(true, "flow"), count_of(false, "node")) {
+        (Some(flows), Some(nodes)) => format!("{flows} and {nodes}"),
+        (flows, nodes) => flows.or(nodes).unwrap_or_else(|| plural(0, "node")),
+    };
     let default = application.settings().language;
     let languages = 1 + application
         .languages()
@@ -182,9 +195,8 @@ fn summary(application: &Application, report: &Report) -> String {
         (size, _) => format!("against {size} bytes"),
     };
     format!(
-        "{}: checked the screens of {} in {} {size}; {}, {}",
+        "{}: checked the screens of {checked} in {} {size}; {}, {}",
         if report.passes() { "ok" } else { "failed" },
-        plural(nodes.len(), "node"),
         plural(languages, "language"),
         plural(errors, "error"),
         plural(warnings, "warning"),

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use vise_app::Network;
-use vise_audit::transcript::{Coverage, Explorer, HttpStubs, Mismatch, Run, Transcript};
+use vise_audit::transcript::{Coverage, Explorer, HttpStubs, Mismatch, Run, Setup, Transcript};
 use vise_engine::{Application, Engine, Problem};
 
 use crate::app::AppArgs;
@@ -52,9 +52,11 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         Network::Off
     };
     let stubs = HttpStubs::default();
-    let (_, engine) = args
+    let (application_folder, engine) = args
         .app
         .load_with(network, |scripts| http::stubbed(scripts, &stubs, network))?;
+    let roots = super::check::server_settings(&application_folder).roots;
+    let setup = Setup::default().http(stubs).roots(roots);
     let folder = args.app.path().join("tests");
     let mut files = files::find(&folder)?;
     files.retain(|file| {
@@ -70,12 +72,12 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
 
     let mut explorer = Explorer::new(args.seed)
         .subscribers(args.subscribers)
-        .http(stubs.clone());
+        .setup(setup.clone());
     let mut coverage = Coverage::default();
     let mut failed = 0;
     for file in &files {
         let name = files::name(file, &folder);
-        match play(file, &engine, &stubs, &mut coverage) {
+        match play(file, &engine, &setup, &mut coverage) {
             Ok((transcript, run)) => {
                 failed += usize::from(!conclude(file, &name, &run, args.update)?);
                 explorer = explorer.learn_from(&transcript, run.session);
@@ -104,12 +106,12 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
 fn play(
     file: &Path,
     engine: &Engine,
-    stubs: &HttpStubs,
+    setup: &Setup,
     coverage: &mut Coverage,
 ) -> Result<(Transcript, Run), Problem> {
     let transcript = input::read_text(file)?.parse::<Transcript>();
     let transcript = transcript.map_err(|error| Problem::error(error.message).line(error.line))?;
-    let run = transcript.run_with_http(engine, stubs, coverage);
+    let run = transcript.run_with(engine, setup, coverage);
     Ok((transcript, run))
 }
 
@@ -158,10 +160,22 @@ fn report(name: &str, mismatch: &Mismatch) -> Result<()> {
 fn describe_coverage(subject: &str, coverage: &Coverage, application: &Application) -> String {
     let (nodes, missed_nodes) = coverage.missed_nodes(application);
     let (choices, missed_choices) = coverage.missed_choices(application);
-    let (reached, taken) = (nodes - missed_nodes.len(), choices - missed_choices.len());
+    let (screens, missed_screens) = coverage.missed_screens(application);
+    let mut counts = Vec::new();
+    counts.extend((nodes > 0).then(|| format!("{} of {nodes} nodes", nodes - missed_nodes.len())));
+    counts.extend(
+        (screens > 0).then(|| format!("{} of {screens} screens", screens - missed_screens.len())),
+    );
+    let taken = choices - missed_choices.len();
     let mut lines = vec![format!(
-        "{subject} reach {reached} of {nodes} nodes and {taken} of {choices} choices"
+        "{subject} reach {} and {taken} of {choices} choices",
+        counts.join(", ")
     )];
+    lines.extend(
+        missed_screens
+            .iter()
+            .map(|screen| format!("  not shown: {screen}: {}", screen.text)),
+    );
     lines.extend(
         missed_nodes
             .iter()
