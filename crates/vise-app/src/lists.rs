@@ -99,6 +99,16 @@ fn rows(
         }
     }
     problems.extend(errors);
+    match table.rows.last() {
+        None => problems.push(Problem::warning("this list has no rows").line(table.header_line)),
+        Some(last)
+            if last.cell(label).is_empty() && last.cell(id).eq_ignore_ascii_case("total") =>
+        {
+            let warning = Problem::warning("this row of totals is offered as a choice");
+            problems.push(warning.line(last.line).help("remove it"));
+        }
+        Some(_) => {}
+    }
     Ok(rows)
 }
 

@@ -123,8 +123,7 @@ impl Table {
             let help = "put double quotes around a cell that holds the separator";
             return Err(Problem::error(message).help(help));
         }
-        let is_break = |byte: u8| byte == b' ' || DELIMITERS.contains(&byte);
-        if width > 1 && matches!(cells, [only] if only.bytes().any(is_break)) {
+        if width > 1 && cells.len() == 1 {
             let help =
                 "separate its cells as the header does, or start it with `#` if it is a comment";
             return Err(Problem::error("this row has only one cell").help(help));

@@ -59,6 +59,7 @@ fn what_would_need_a_guess_is_refused_at_its_line() {
         (b"id,label\nth,\"Thies\ndk,Dakar\n", "never closed", 2),
         (b"id,label\nth,\"Thies\ndk,\"Dakar\"\n", "never closed", 2),
         (b"id,label\nth,Thies\ndk;Dakar\n", "only one cell", 3),
+        (b"id,label\nth,Thies\nEnd\n", "only one cell", 3),
         (b"id,label\n,Thies\n", "has no id", 2),
         (b"id,label\n2.21771E+11,Awa\n", "rounded this id", 2),
         (b"id,label\nth,Thi\xe8s\n", "save the file as UTF-8", 2),
@@ -136,5 +137,15 @@ fn a_file_that_no_flow_names_is_not_read() {
     assert_eq!(
         first_screen(&[("root.vis", &b"MOUT report 1"[..]), report], ""),
         "1:report"
+    );
+}
+
+#[test]
+fn an_empty_list_and_a_row_of_totals_get_a_warning() {
+    assert!(shown("id,label\n").starts_with("warning: this list has no rows"));
+    let totals = shown("id,label,fee\nth,Thiès,5\nTotal,,5\n");
+    assert!(
+        totals.starts_with("warning: this row of totals"),
+        "{totals}"
     );
 }
