@@ -3,6 +3,7 @@
 mod check;
 mod condition;
 mod graph;
+pub mod trace;
 pub mod transcript;
 
 pub use check::{

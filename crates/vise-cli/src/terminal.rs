@@ -99,7 +99,8 @@ pub(crate) fn usage_error(message: impl Display) -> anyhow::Error {
 }
 
 pub(crate) fn report_fault(fault: &Fault) {
-    let mut problem = Problem::error(format!("in node `{}`: {}", fault.node, fault.kind));
+    let what = if fault.is_flow { "flow" } else { "node" };
+    let mut problem = Problem::error(format!("in {what} `{}`: {}", fault.node, fault.cause()));
     let Some(location) = &fault.location else {
         return report_problems(&[problem]);
     };

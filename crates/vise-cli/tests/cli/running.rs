@@ -154,3 +154,89 @@ fn every_command_has_examples_and_completions() {
         }
     }
 }
+
+const POLL: (&str, &str) = (
+    "poll.flow",
+    "flow root\n  ask age number 1..99 \"Age?\"\n  save poll\n  end \"Thanks\"",
+);
+
+#[test]
+fn a_terminal_is_told_of_a_saved_form_and_whether_it_lasts() {
+    let scratch = Scratch::new(&[POLL]);
+    for (command, is_lost) in [("vise run", true), ("vise run --persist", false)] {
+        let shown = scratch.at_terminal(command, "41\n").out;
+        assert!(
+            shown.contains("note: saved the form `poll`: age = \"41\""),
+            "{shown}"
+        );
+        assert_eq!(shown.contains("it is lost"), is_lost, "{shown}");
+    }
+    let piped = scratch.sh("vise run --json --record tests/poll.txt", "41\n");
+    assert_eq!(
+        (&*piped.err, &json_lines(&piped.out)[0]["screen"]),
+        ("", &"root.age".into())
+    );
+    scratch.ok("vise test", "");
+    scratch.write(POLL.0, POLL.1.replace("save poll", "save other"));
+    assert_eq!(scratch.sh("vise test", "").code, 1);
+}
+
+#[test]
+fn a_service_code_starts_at_its_root_and_reaches_handlers() {
+    let scratch = Scratch::new(&[
+        POLL,
+        (
+            "about.flow",
+            "flow about\n  get info 60\n  end \"{{info}}\"",
+        ),
+        ("vise.toml", "[server.roots]\n'*384*9#' = 'about'"),
+        (
+            "handlers.lua",
+            "return { info = function(ctx) return ctx.service_code .. ' ' .. ctx.network .. ' ' .. ctx.gateway end }",
+        ),
+    ]);
+    let call = "--service-code '*384*9#' --network Airtel --gateway hubtel";
+    let about = "*384*9# Airtel hubtel\n";
+    assert_eq!(
+        scratch.ok(&format!("vise run {call} --record tests/about.txt"), ""),
+        about
+    );
+    scratch.ok("vise test", "");
+    assert!(
+        scratch
+            .ok(&format!("vise debug {call}"), "continue\n")
+            .contains(about)
+    );
+
+    assert_eq!(
+        scratch.ok("vise run --persist --service-code '*384#'", ""),
+        "Age?\n"
+    );
+    assert_eq!(
+        scratch.ok(&format!("vise run --persist {call}"), ""),
+        about,
+        "another code is another call"
+    );
+    assert_eq!(
+        scratch.ok("vise run --persist", ""),
+        "Age?\n",
+        "a new call does not keep the code"
+    );
+
+    scratch.write("vise.toml", "[server.roots]\n'*384*9#' = 'abuot'");
+    scratch.refuses(
+        &format!("vise run {call}"),
+        1,
+        "`abuot`, which is no node or flow",
+    );
+}
+
+#[test]
+fn a_fault_in_a_flow_speaks_of_the_flow() {
+    let scratch = Scratch::new(&[POLL]);
+    scratch.refuses(
+        "vise run --size 3",
+        1,
+        "in flow `root`: the screen does not fit: it needs 4 of 3 bytes; shorten its texts",
+    );
+}

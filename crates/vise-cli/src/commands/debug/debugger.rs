@@ -6,6 +6,7 @@ use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use vise_audit::trace::is_generated;
 use vise_audit::transcript::Replacement;
 use vise_engine::{
     Application, Call, Failure, Flags, Observer, Outcome, Position, Reply, Screen, Session,
@@ -13,7 +14,7 @@ use vise_engine::{
 
 use super::breakpoint::Breakpoint;
 use super::{COMMANDS, state};
-use crate::trace::{Snapshot, describe_instruction, with_changes};
+use crate::trace::{Snapshot, describe_cause, describe_form, describe_instruction, with_changes};
 use crate::{input, terminal};
 
 /// What the person asks for while a screen waits.
@@ -25,7 +26,7 @@ pub(super) enum Request {
 
 /// What a command asks for, beyond what it did itself.
 enum Action {
-    /// Run this many instructions; `None` for all up to a breakpoint.
+    /// Run this many statements or instructions; `None` for all up to a breakpoint.
     Run(Option<u32>),
     Request(Request),
 }
@@ -33,14 +34,15 @@ enum Action {
 pub(super) struct Debugger<'a> {
     application: &'a Application,
     breakpoints: BTreeMap<u32, Breakpoint>,
-    numbered: u32,
+    /// The number of the latest breakpoint.
+    last_number: u32,
     replaced: HashMap<String, Option<Outcome>>,
     snapshot: Snapshot,
     /// How many instructions may run before the next stop; `None` while continuing.
     steps_left: Option<u32>,
     has_quit: bool,
     has_failed: bool,
-    broken_stream: Option<io::Error>,
+    stream_error: Option<io::Error>,
 }
 
 impl<'a> Debugger<'a> {
@@ -48,13 +50,13 @@ impl<'a> Debugger<'a> {
         Self {
             application,
             breakpoints: BTreeMap::new(),
-            numbered: 0,
+            last_number: 0,
             replaced: HashMap::new(),
             snapshot: Snapshot::of(session),
             steps_left: Some(0),
             has_quit: false,
             has_failed: false,
-            broken_stream: None,
+            stream_error: None,
         }
     }
 
@@ -68,11 +70,21 @@ impl<'a> Debugger<'a> {
 
     /// A script that met a fault or gave a wrong command exits 1.
     pub(super) fn finish(self) -> Result<ExitCode> {
-        match self.broken_stream {
+        match self.stream_error {
             Some(error) => Err(error.into()),
             None => Ok(ExitCode::from(u8::from(
                 self.has_failed && !io::stdin().is_terminal(),
             ))),
+        }
+    }
+
+    /// Reports what ran no statement, such as Back, and the forms that the turn saved.
+    pub(super) fn end_turn(&mut self, session: &Session) {
+        if session.dialog.is_in_flow() {
+            self.report_changes(None, session);
+        }
+        for saved in &session.saved_forms {
+            self.say(describe_form(saved));
         }
     }
 
@@ -115,21 +127,21 @@ impl<'a> Debugger<'a> {
     }
 
     fn next_action(&mut self, session: &mut Session) -> Action {
-        while self.broken_stream.is_none() {
+        while self.stream_error.is_none() {
             match read_command() {
-                Ok(Some(line)) => match self.obey(line.trim(), session) {
+                Ok(Some(line)) => match self.run_command(line.trim(), session) {
                     Ok(Some(action)) => return action,
                     Ok(None) => {}
                     Err(error) => self.refuse(&error.to_string()),
                 },
                 Ok(None) => break,
-                Err(error) => self.broken_stream = Some(error),
+                Err(error) => self.stream_error = Some(error),
             }
         }
         Action::Request(Request::Quit)
     }
 
-    fn obey(&mut self, line: &str, session: &mut Session) -> Result<Option<Action>> {
+    fn run_command(&mut self, line: &str, session: &mut Session) -> Result<Option<Action>> {
         if let Some(input) = line.strip_prefix('>') {
             return Ok(Some(Action::Request(Request::Input(input.to_owned()))));
         }
@@ -156,9 +168,9 @@ impl<'a> Debugger<'a> {
             }
             "break" | "b" => {
                 let breakpoint = Breakpoint::parse(rest, self.application)?;
-                self.numbered += 1;
-                self.breakpoints.insert(self.numbered, breakpoint);
-                self.say_breakpoint(self.numbered);
+                self.last_number += 1;
+                self.breakpoints.insert(self.last_number, breakpoint);
+                self.say_breakpoint(self.last_number);
             }
             "delete" => {
                 let removed = rest
@@ -186,7 +198,7 @@ impl<'a> Debugger<'a> {
                     .map_err(|error: vise_audit::transcript::ParseError| anyhow!(error.message))?;
                 ensure!(
                     self.application.program().symbol(&symbol).is_some(),
-                    "no code loads {symbol:?}"
+                    "no code loads or runs {symbol:?}"
                 );
                 self.replaced.insert(symbol, outcome);
             }
@@ -208,7 +220,7 @@ impl<'a> Debugger<'a> {
 
     fn say(&mut self, line: impl Display) {
         if let Err(error) = writeln!(io::stdout(), "{}", terminal::harmless(&line.to_string())) {
-            self.broken_stream = Some(error);
+            self.stream_error = Some(error);
         }
     }
 
@@ -218,7 +230,7 @@ impl<'a> Debugger<'a> {
     }
 
     /// Reports what has changed while stepping, and stops at the next instruction for a watched flag.
-    fn note_changes(&mut self, cause: Option<Position>, session: &Session) {
+    fn report_changes(&mut self, cause: Option<Position>, session: &Session) {
         let has_changed = |breakpoint: &Breakpoint| matches!(*breakpoint, Breakpoint::Flag(flag) if self.snapshot.flags.get(flag) != session.flags.get(flag));
         if let Some((&number, _)) = self
             .breakpoints
@@ -228,11 +240,9 @@ impl<'a> Debugger<'a> {
             self.say_breakpoint(number);
             self.steps_left = Some(0);
         }
-        let changes = self.snapshot.advance(self.application, session);
+        let changes = self.snapshot.advance(self.application, cause, session);
         if self.steps_left.is_some() && !changes.is_empty() {
-            let cause = cause.map_or("(vm)".to_owned(), |position| {
-                describe_instruction(self.application, position)
-            });
+            let cause = describe_cause(self.application, cause, session);
             self.say(format!("   {}", with_changes(&cause, &changes)));
         }
     }
@@ -243,7 +253,10 @@ impl Observer for Debugger<'_> {
         if self.has_quit {
             return;
         }
-        self.note_changes(None, session);
+        self.report_changes(None, session);
+        if is_generated(self.application, position) {
+            return;
+        }
         let mut breakpoints = self.breakpoints.iter();
         if let Some((&number, _)) =
             breakpoints.find(|(_, found)| found.is_before(position, session, self.application))
@@ -252,9 +265,15 @@ impl Observer for Debugger<'_> {
             self.steps_left = Some(0);
         }
         if self.steps_left == Some(0) {
+            let is_answered = session.dialog.flow.screen.is_some();
             self.say(format!(
-                "-> {}",
-                describe_instruction(self.application, position)
+                "-> {}{}",
+                describe_instruction(self.application, position),
+                if is_answered {
+                    "  (takes the answer)"
+                } else {
+                    ""
+                }
             ));
             self.pause(session);
         }
@@ -263,13 +282,13 @@ impl Observer for Debugger<'_> {
 
     fn after(&mut self, position: Position, session: &Session) {
         if !self.has_quit {
-            self.note_changes(Some(position), session);
+            self.report_changes(Some(position), session);
         }
     }
 
     fn intercept(&mut self, call: &mut Call<'_>) -> Option<Outcome> {
         if self.has_quit {
-            // The turn cannot be left half-way, but it can be kept from calling handlers.
+            // The turn cannot be left half-way, but it can be kept from running handlers.
             return Some(Ok(Reply::default().set(Flags::TERMINATE)));
         }
         self.replaced.get(call.symbol())?.clone()

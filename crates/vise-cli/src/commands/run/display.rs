@@ -28,6 +28,9 @@ enum JsonTurn<'a> {
         text: &'a str,
         end: bool,
         node: &'a str,
+        /// The name of a flow's screen. In assembly it would repeat the node.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        screen: Option<&'a str>,
         calls: &'a [String],
         page: u32,
         used: usize,
@@ -111,6 +114,7 @@ impl<'a> Display<'a> {
                 text,
                 end,
                 node,
+                name,
                 page,
                 ..
             }) => {
@@ -119,6 +123,7 @@ impl<'a> Display<'a> {
                     text,
                     end: *end,
                     node,
+                    screen: (name != node).then_some(name),
                     calls,
                     page: *page,
                     used: usage.used,

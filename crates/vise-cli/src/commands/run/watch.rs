@@ -1,15 +1,17 @@
-//! Watches one turn: its calls, and with `--trace` its instructions.
+//! Watches one turn: its handlers, and with `--trace` its statements and instructions.
 
 use std::io::{self, IsTerminal};
 
+use vise_audit::trace::is_generated;
 use vise_engine::{Application, Failure, Observer, Position, Session};
 
 use crate::terminal::{harmless, note};
-use crate::trace::{Snapshot, describe_instruction, with_changes};
+use crate::trace::{Snapshot, describe_cause, describe_instruction, with_changes};
 
 pub(super) struct Watch<'a> {
     application: &'a Application,
-    pub(super) calls: Vec<String>,
+    /// The symbols that were resolved, in order.
+    pub(super) resolved: Vec<String>,
     /// `None` unless tracing.
     snapshot: Option<Snapshot>,
     /// The instruction that has begun, and any failure in it.
@@ -22,7 +24,7 @@ impl<'a> Watch<'a> {
         let snapshot = trace.then(|| Snapshot::of(session));
         Self {
             application,
-            calls: Vec::new(),
+            resolved: Vec::new(),
             snapshot,
             running: None,
             failure: None,
@@ -49,15 +51,14 @@ impl<'a> Watch<'a> {
         let Some(snapshot) = &mut self.snapshot else {
             return;
         };
-        let mut changes = snapshot.advance(self.application, session);
+        let mut changes = snapshot.advance(self.application, position, session);
         changes.extend(self.failure.take());
-        match position {
-            Some(position) => note(with_changes(
-                &describe_instruction(self.application, position),
+        let is_written = position.is_some_and(|position| !is_generated(self.application, position));
+        if is_written || !changes.is_empty() {
+            note(with_changes(
+                &describe_cause(self.application, position, session),
                 &changes,
-            )),
-            None if changes.is_empty() => {}
-            None => note(with_changes("(vm)", &changes)),
+            ));
         }
     }
 }
@@ -78,7 +79,7 @@ impl Observer for Watch<'_> {
     }
 
     fn resolved(&mut self, symbol: &str, failure: Option<&Failure>) {
-        self.calls.push(symbol.to_owned());
+        self.resolved.push(symbol.to_owned());
         // Logs are off by default, and `error SYMBOL:0` alone would leave the author guessing.
         let is_unheard = self.snapshot.is_none() && !tracing::enabled!(tracing::Level::WARN);
         if let Some(failure) = failure.filter(|_| is_unheard && io::stderr().is_terminal()) {
