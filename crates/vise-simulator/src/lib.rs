@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
 mod error;
+mod finding_path;
 mod guard;
+mod handler_result;
 mod history;
 mod limits;
 mod phone;
@@ -9,9 +11,13 @@ mod project;
 mod release;
 mod replay;
 mod resume;
+
 mod routes;
 mod save;
+mod screen;
 mod simulation;
+mod stack;
+mod stand_ins;
 mod tracer;
 mod transcript;
 mod turn;
@@ -25,6 +31,7 @@ use std::path::PathBuf;
 use std::{fmt, io};
 
 use vise_engine::BuildError;
+use vise_state::PhoneCall;
 
 use project::Project;
 use simulation::Simulation;
@@ -34,6 +41,7 @@ pub struct Simulator {
     listener: TcpListener,
     address: SocketAddr,
     project: Project,
+    call: PhoneCall,
 }
 
 impl Simulator {
@@ -52,7 +60,15 @@ impl Simulator {
             address: listener.local_addr()?,
             listener,
             project: Project::new(folder.into(), Box::new(load)),
+            call: PhoneCall::default(),
         })
+    }
+
+    /// Gives each new subscriber this call's service code, network and gateway. The page can change them.
+    #[must_use]
+    pub fn phone_call(mut self, call: PhoneCall) -> Self {
+        self.call = call;
+        self
     }
 
     /// Where the page is.
@@ -63,7 +79,11 @@ impl Simulator {
     /// Serves the page until the future is dropped. It needs a tokio runtime.
     pub async fn serve(self) -> io::Result<()> {
         let listener = tokio::net::TcpListener::from_std(self.listener)?;
-        axum::serve(listener, routes::router(Simulation::new(self.project))).await
+        axum::serve(
+            listener,
+            routes::router(Simulation::new(self.project, self.call)),
+        )
+        .await
     }
 }
 

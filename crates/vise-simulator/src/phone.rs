@@ -1,8 +1,10 @@
 //! One subscriber: a session, and the turns that led to it.
 
-use vise_engine::{Engine, Outcome, Session};
+use vise_engine::{Engine, Session};
+use vise_state::PhoneCall;
 
 use crate::error::Error;
+use crate::handler_result::HandlerResult;
 use crate::history::{PastTurn, Snapshot};
 use crate::limits::MAX_TURNS;
 use crate::project::Edition;
@@ -17,6 +19,8 @@ pub(crate) struct Phone {
     /// The session as the last action left it. A reload leaves this alone, so undoing an edit brings a dialog back.
     snapshot: Snapshot,
     is_hung_up: bool,
+    /// What describes the calls of a session that has none yet.
+    first_call: PhoneCall,
     /// The session in the current edition.
     pub(crate) session: Session,
     /// What is on the display.
@@ -28,13 +32,16 @@ pub(crate) struct Phone {
 }
 
 impl Phone {
-    pub(crate) fn new(id: &str) -> Self {
+    pub(crate) fn new(id: &str, call: &PhoneCall) -> Self {
+        let mut session = Session::new(id);
+        session.call = Some(Box::new(call.clone()));
         Self {
             history: Vec::new(),
             reached: 0,
             snapshot: Snapshot::empty(id),
             is_hung_up: true,
-            session: Session::new(id),
+            first_call: call.clone(),
+            session,
             shown: None,
             is_ended_by_reload: false,
             edition: 0,
@@ -60,11 +67,11 @@ impl Phone {
         edition: &Edition,
         engine: &Engine,
         input: Option<&str>,
-        stubs: &[(String, Outcome)],
+        stubs: &[HandlerResult],
     ) -> Result<(), Error> {
         let mut session = self.session.clone();
         let before = Snapshot::of(engine, &session)?;
-        let turn = Turn::take(engine, &mut session, input, stubs);
+        let turn = Turn::take(&edition.release, engine, &mut session, input, stubs);
         let after = Snapshot::of(engine, &session)?;
         self.history.truncate(self.reached);
         if self.history.len() == MAX_TURNS {
@@ -95,7 +102,7 @@ impl Phone {
         self.restore(edition)
     }
 
-    /// Changes the language or the flags between turns.
+    /// Changes the language, the flags, the data or the call between turns.
     pub(crate) fn edit(
         &mut self,
         edition: &Edition,
@@ -106,7 +113,8 @@ impl Phone {
         self.restore(edition)
     }
 
-    pub(crate) fn follow(&mut self, edition: &Edition) -> Result<(), Error> {
+    /// Brings the session and the display to this edition, if they belong to an earlier one.
+    pub(crate) fn use_edition(&mut self, edition: &Edition) -> Result<(), Error> {
         if self.edition == edition.number {
             Ok(())
         } else {
@@ -116,6 +124,9 @@ impl Phone {
 
     fn restore(&mut self, edition: &Edition) -> Result<(), Error> {
         let mut session = self.snapshot.open(&edition.release.live)?;
+        session
+            .call
+            .get_or_insert_with(|| Box::new(self.first_call.clone()));
         self.shown = if self.is_hung_up {
             None
         } else {

@@ -43,7 +43,7 @@ impl Project {
         }
     }
 
-    /// Catches up with the folder and the check, and says whether there is news.
+    /// Loads a folder that has changed, takes the result of a finished check, and says whether either happened.
     pub(crate) fn refresh(&mut self) -> bool {
         // The fingerprint is taken first, so that a save during the load is seen next time.
         let fingerprint = Some(watch::fingerprint(&self.folder));

@@ -1,4 +1,5 @@
 use vise_audit::CheckOptions;
+use vise_audit::transcript::Setup;
 use vise_engine::Engine;
 
 /// One reading of an application.
@@ -27,10 +28,15 @@ impl Release {
         self
     }
 
-    /// What the check assumes and reports.
+    /// What the check assumes and reports. A service code among its roots starts the phone's calls there too.
     #[must_use]
     pub fn check_options(mut self, options: CheckOptions) -> Self {
         self.check = options;
         self
+    }
+
+    /// What transcripts are played with. It also knows the root of each service code.
+    pub(crate) fn setup(&self) -> Setup {
+        Setup::default().roots(self.check.roots.clone())
     }
 }

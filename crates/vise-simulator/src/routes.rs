@@ -29,7 +29,7 @@ const FILES: &[(&str, &str, &str)] = files! {
     "image/svg+xml": "icon.svg";
     "text/css": "base.css" "phone.css" "panels.css" "map.css";
     "text/javascript": "main.js" "client.js" "dom.js" "header.js" "phone.js" "meter.js" "map.js" "layout.js"
-        "turns.js" "session.js" "findings.js" "save.js";
+        "turns.js" "session.js" "findings.js" "save.js" "call.js";
 };
 
 type Shared = Arc<Mutex<Simulation>>;

@@ -5,27 +5,27 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use vise_audit::transcript::{Coverage, Transcript};
-use vise_engine::Engine;
 use vise_store::Revision;
 
 use crate::error::Error;
 use crate::limits::MAX_NAME_LENGTH;
+use crate::release::Release;
 
 /// Saves the text, plays it as `vise test` will, and says how that went.
 pub(crate) fn save(
     folder: &Path,
-    engine: &Engine,
+    release: &Release,
     name: &str,
     text: &str,
     replace: bool,
 ) -> Result<String, Error> {
     let name = name.strip_suffix(".txt").unwrap_or(name);
-    let is_fit = name.len() <= MAX_NAME_LENGTH
+    let is_valid = name.len() <= MAX_NAME_LENGTH
         && name.starts_with(|first: char| first.is_ascii_alphanumeric())
         && name
             .chars()
             .all(|part| part.is_ascii_alphanumeric() || "-_".contains(part));
-    if !is_fit {
+    if !is_valid {
         return Err(Error::Name);
     }
     let (tests, shown) = (folder.join("tests"), format!("tests/{name}.txt"));
@@ -42,7 +42,7 @@ pub(crate) fn save(
     match written {
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(Error::Exists(shown)),
         Err(error) => Err(Error::Write(shown, error)),
-        Ok(()) => Ok(match first_failure(engine, text) {
+        Ok(()) => Ok(match first_failure(release, text) {
             None => format!("Saved {shown}. It passes."),
             Some((line, message)) => format!("Saved {shown}. It fails at line {line}: {message}"),
         }),
@@ -56,11 +56,11 @@ fn create(file: &Path, text: &str) -> io::Result<()> {
         .inspect_err(|_| drop(fs::remove_file(file)))
 }
 
-fn first_failure(engine: &Engine, text: &str) -> Option<(u32, String)> {
+fn first_failure(release: &Release, text: &str) -> Option<(u32, String)> {
     match text.parse::<Transcript>() {
         Ok(transcript) => {
             let mismatch = transcript
-                .run(engine, &mut Coverage::default())
+                .run_with(&release.offline, &release.setup(), &mut Coverage::default())
                 .mismatches
                 .into_iter()
                 .next()?;

@@ -6,12 +6,14 @@
 use std::collections::BTreeMap;
 
 use vise_audit::transcript::Recording;
-use vise_engine::{Engine, Flags, Outcome, Screen, Session};
+use vise_engine::{Flags, Outcome, Screen, Session};
 
 use crate::error::Error;
+use crate::handler_result::HandlerResult;
 use crate::history::PastTurn;
 use crate::project::Edition;
-use crate::tracer::{Answers, gained};
+use crate::release::Release;
+use crate::tracer::newly_set;
 use crate::turn::Turn;
 
 /// The text for the history from its first call on.
@@ -28,7 +30,7 @@ pub(crate) fn write(edition: &Edition, past: &[PastTurn]) -> Result<String, Erro
         .open(engine)?;
 
     let mut writer = Writer {
-        engine,
+        release: &edition.release,
         recording: Recording::new(engine.application(), &live),
         sessions: [live.clone(), live.clone()],
         replaced: BTreeMap::new(),
@@ -45,7 +47,7 @@ pub(crate) fn write(edition: &Edition, past: &[PastTurn]) -> Result<String, Erro
 }
 
 struct Writer<'a> {
-    engine: &'a Engine,
+    release: &'a Release,
     recording: Recording<'a>,
     /// The session after these lines in two runs of the test, to see what differs between runs.
     sessions: [Session; 2],
@@ -56,7 +58,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     /// Writes what was changed in the page between two turns.
     fn edits(&mut self, then: &Session, now: &Session) {
-        let application = self.engine.application();
+        let application = self.release.offline.application();
         if then.language != now.language {
             // No line unsets a language, but an undetermined one gets the plain texts too.
             let language = application.language_of(now).or("und".parse().ok());
@@ -67,8 +69,15 @@ impl Writer<'_> {
                 .into_iter()
                 .for_each(|language| self.recording.language(language));
         }
+        if let Some(call) = &now.call {
+            for session in &mut self.sessions {
+                session.call = Some(call.clone());
+            }
+            self.recording.phone_call(call);
+        }
         for (on, from, to) in [(true, then, now), (false, now, then)] {
-            for flag in gained(&from.flags, &to.flags).filter(|flag| *flag >= Flags::FIRST_USER) {
+            for flag in newly_set(&from.flags, &to.flags).filter(|flag| *flag >= Flags::FIRST_USER)
+            {
                 for session in &mut self.sessions {
                     session.flags.set(flag, on);
                 }
@@ -78,25 +87,28 @@ impl Writer<'_> {
     }
 
     fn turn(&mut self, live: &Turn, is_current: bool, after: &Session) {
-        let live_answer = |symbol: &String| Some((symbol.clone(), live.answer(symbol)?.clone()));
+        let engine = &self.release.offline;
+        // A `handler` line writes no data, so neither do these.
+        let live_result =
+            |symbol: &String| Some(HandlerResult::new(symbol, live.outcome(symbol)?.clone()));
         let given = live
             .stubbed
             .iter()
-            .filter(|symbol| self.engine.has_handler(symbol));
-        let mut stubs: Answers = given.filter_map(live_answer).collect();
+            .filter(|symbol| engine.has_handler(symbol));
+        let mut stubs: Vec<HandlerResult> = given.filter_map(live_result).collect();
         let [turn, second_run] = loop {
             let mut sessions = self.sessions.clone();
-            let turns = sessions
-                .each_mut()
-                .map(|session| Turn::take(self.engine, session, live.input.as_deref(), &stubs));
-            let called = turns[0].answers.iter().map(|(symbol, _)| symbol);
+            let turns = sessions.each_mut().map(|session| {
+                Turn::take(self.release, engine, session, live.input.as_deref(), &stubs)
+            });
+            let invoked = turns[0].results.iter().map(|result| &result.symbol);
             let mut real =
-                called.filter(|symbol| stubs.iter().all(|(replaced, _)| replaced != *symbol));
+                invoked.filter(|symbol| stubs.iter().all(|stub| stub.symbol != **symbol));
             match real
                 .find(|symbol| needs_stub(symbol, live, &turns, is_current))
-                .and_then(live_answer)
+                .and_then(live_result)
             {
-                Some(answer) => stubs.push(answer),
+                Some(result) => stubs.push(result),
                 None => {
                     self.sessions = sessions;
                     break turns;
@@ -112,13 +124,21 @@ impl Writer<'_> {
             .collect();
         self.recording
             .varying_turn(turn.input.as_deref(), &turn.result, &other_screens);
+        // A form that differs between runs cannot be expected.
+        let forms = turn.saved_forms.iter().zip(&second_run.saved_forms);
+        for (saved, _) in forms.filter(|(first, second)| first.answers == second.answers) {
+            self.recording.saved(saved);
+        }
         if !stubs.is_empty() {
             self.copy_data(after);
         }
     }
 
-    fn replace_handlers(&mut self, stubs: &Answers) {
-        let wanted: BTreeMap<String, Outcome> = stubs.iter().cloned().collect();
+    fn replace_handlers(&mut self, stubs: &[HandlerResult]) {
+        let wanted: BTreeMap<String, Outcome> = stubs
+            .iter()
+            .map(|stub| (stub.symbol.clone(), stub.outcome.clone()))
+            .collect();
         for symbol in self
             .replaced
             .keys()
@@ -155,13 +175,13 @@ impl Writer<'_> {
 
 /// Whether a handler cannot do in a test what it did live. Content that differs in every run is left open instead.
 fn needs_stub(symbol: &str, live: &Turn, [turn, second_run]: &[Turn; 2], is_current: bool) -> bool {
-    match (live.answer(symbol), turn.answer(symbol)) {
+    match (live.outcome(symbol), turn.outcome(symbol)) {
         (Some(then), Some(now)) if then == now => false,
         (Some(_), Some(Err(_))) => true,
         // The handler may have been rewritten since.
         _ if !is_current => false,
         (Some(Ok(then)), Some(Ok(now))) if then.set == now.set && then.reset == now.reset => {
-            second_run.answer(symbol) == turn.answer(symbol)
+            second_run.outcome(symbol) == turn.outcome(symbol)
         }
         (then, _) => then.is_some(),
     }

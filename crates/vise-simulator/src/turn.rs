@@ -1,81 +1,127 @@
 //! One turn, with all that the page shows of it.
 
-use serde::Serialize;
-use vise_engine::{Application, Engine, Fault, Outcome, Screen, Session};
-use vise_state::{Dialog, PhoneCall};
+use vise_engine::{
+    Application, Engine, Fault, FaultKind, Flags, Language, Outcome, SavedForm, Screen, Session,
+};
+use vise_render::RenderError;
+use vise_state::Dialog;
 use vise_store::Revision;
+use vise_vm::flow::Instruction;
 
-use crate::tracer::{Answers, Step, Tracer};
+use crate::handler_result::HandlerResult;
+use crate::release::Release;
+use crate::stack::{self, Frame};
+use crate::tracer::{Step, Tracer};
 
 /// A turn holds names and no ids, so it outlasts the release that it ran in.
 #[derive(Clone)]
 pub(crate) struct Turn {
     /// There is no input when the turn dials.
     pub(crate) input: Option<String>,
+    /// Whether the input answered a secret, so that the page must not show it.
+    pub(crate) is_secret: bool,
+    /// The name of the screen that took the input.
+    pub(crate) previous_screen_name: String,
+    /// The name of the screen that the turn led to. With no flow's screen, it is that of the node or flow.
+    pub(crate) screen_name: String,
     pub(crate) result: Result<Screen, Fault>,
+    /// The whole text of a screen that does not fit.
+    pub(crate) overflowing_text: Option<String>,
     pub(crate) steps: Vec<Step>,
     pub(crate) steps_left_out: usize,
+    /// What the input did if it ran no code.
+    pub(crate) direct_effects: Vec<String>,
     pub(crate) frames: Vec<Frame>,
-    pub(crate) answers: Answers,
-    /// The symbols whose answers were given for them.
+    pub(crate) answered_screens: Vec<String>,
+    pub(crate) results: Vec<HandlerResult>,
+    /// The symbols whose handlers were stood in for.
     pub(crate) stubbed: Vec<String>,
-    /// The VM's own flags that were set at the end.
+    pub(crate) saved_forms: Vec<SavedForm>,
+    /// The VM's own flags that were set at the end, as far as they concern the author.
     pub(crate) built_in_flags: Vec<u32>,
 }
 
-#[derive(Clone, Serialize)]
-pub(crate) struct Frame {
-    node: String,
-    values: Vec<LoadedValue>,
-}
-
-#[derive(Clone, Serialize)]
-struct LoadedValue {
-    symbol: String,
-    text: String,
-    bytes: usize,
-    /// The size is 0 for a sink.
-    size: u32,
-}
-
 impl Turn {
-    /// Takes a turn. With no input, it hangs up and dials.
+    /// Takes a turn on one of the release's engines. With no input, it hangs up and dials.
     pub(crate) fn take(
+        release: &Release,
         engine: &Engine,
         session: &mut Session,
         input: Option<&str>,
-        stubs: &[(String, Outcome)],
+        stubs: &[HandlerResult],
     ) -> Self {
+        let application = engine.application();
         if input.is_none() {
             session.dialog.end();
         }
+        let call = session.call.get_or_insert_default();
         // The id is new in every turn: after a step back, the count of turns no longer keeps idempotency keys apart.
-        session.call = Some(Box::new(PhoneCall::new(format!(
-            "dev-{:x}",
-            Revision::random().0
-        ))));
-        let mut tracer = Tracer::new(engine, session, stubs);
+        call.id = format!("dev-{:x}", Revision::random().0);
+        let root = release.setup().root(application, &call.service_code);
+        let previous_screen_name = application.screen_name(&session.dialog).to_string();
+        let open = application.program().open_instruction(&session.dialog);
+        let asks_secret = matches!(open, Some(Instruction::Ask(ask)) if ask.reader.is_secret());
+
+        let mut tracer = Tracer::new(application, session, stubs);
         let result = engine
             .begin(session, input.unwrap_or_default())
+            .root(root.unwrap_or(application.program().root()))
             .observe(&mut tracer)
             .run();
-        tracer.catch_up(session);
+        let direct_effects = tracer.finish(session);
+
+        let dialog = &tracer.dialog;
+        let first_flag = if dialog.is_in_flow() {
+            Flags::TERMINATE
+        } else {
+            0
+        };
+        let built_in_flags =
+            (first_flag..Flags::FIRST_USER).filter(|flag| session.flags.get(*flag));
         Self {
             input: input.map(str::to_owned),
+            is_secret: asks_secret && direct_effects.is_empty(),
+            previous_screen_name,
+            screen_name: match &result {
+                Ok(screen) => screen.name.to_string(),
+                Err(_) if dialog.flow.screen.is_some() => {
+                    application.screen_name(dialog).to_string()
+                }
+                Err(fault) => fault.node.clone(),
+            },
+            overflowing_text: overflowing_text(
+                &result,
+                application,
+                dialog,
+                application.language_of(session),
+            ),
             result,
-            frames: frames(engine.application(), &tracer.dialog),
+            direct_effects,
+            frames: stack::frames(application, dialog),
+            answered_screens: stack::answered_screens(application, dialog),
             steps: tracer.steps,
             steps_left_out: tracer.steps_left_out,
-            answers: tracer.answers,
-            stubbed: stubs.iter().map(|(symbol, _)| symbol.clone()).collect(),
-            built_in_flags: session
-                .flags
-                .iter()
-                .take_while(|flag| *flag < vise_engine::Flags::FIRST_USER)
-                .collect(),
+            results: tracer.results,
+            stubbed: stubs.iter().map(|stub| stub.symbol.clone()).collect(),
+            built_in_flags: built_in_flags.collect(),
+            saved_forms: std::mem::take(&mut session.saved_forms),
         }
     }
 
+    /// Draws the session's open screen in place of the one that the turn showed, if it has one.
+    pub(crate) fn redrawn(mut self, engine: &Engine, session: &Session) -> Option<Self> {
+        let application = engine.application();
+        self.result = engine.current_screen(session)?;
+        self.overflowing_text = overflowing_text(
+            &self.result,
+            application,
+            &session.dialog,
+            application.language_of(session),
+        );
+        Some(self)
+    }
+
+    /// The current node or flow.
     pub(crate) fn node(&self) -> &str {
         match &self.result {
             Ok(screen) => &screen.node,
@@ -92,40 +138,32 @@ impl Turn {
         self.result.as_ref().map_or(true, |screen| screen.end)
     }
 
-    /// What a symbol's handler answered last.
-    pub(crate) fn answer(&self, symbol: &str) -> Option<&Outcome> {
-        self.answers
+    /// What a symbol's handler gave last.
+    pub(crate) fn outcome(&self, symbol: &str) -> Option<&Outcome> {
+        let result = self
+            .results
             .iter()
-            .rfind(|(known, _)| known == symbol)
-            .map(|(_, outcome)| outcome)
+            .rfind(|result| result.symbol == symbol)?;
+        Some(&result.outcome)
     }
 
     /// The symbols whose handlers failed.
     pub(crate) fn failures(&self) -> impl Iterator<Item = &str> {
-        self.answers
-            .iter()
-            .filter(|(_, outcome)| outcome.is_err())
-            .map(|(symbol, _)| symbol.as_str())
+        let failed = self.results.iter().filter(|result| result.outcome.is_err());
+        failed.map(|result| result.symbol.as_str())
     }
 }
 
-fn frames(application: &Application, dialog: &Dialog) -> Vec<Frame> {
-    let program = application.program();
-    let values_of = |depth| {
-        let values = dialog
-            .values
-            .iter()
-            .filter(move |value| value.frame == depth);
-        values.map(|value| LoadedValue {
-            symbol: program.symbol_name(value.symbol).to_owned(),
-            text: value.text.to_string(),
-            bytes: value.text.len(),
-            size: value.size,
-        })
-    };
-    let frame = |(depth, node)| Frame {
-        node: program.node_name(node).to_owned(),
-        values: values_of(depth).collect(),
-    };
-    (0..).zip(dialog.stack.iter().copied()).map(frame).collect()
+fn overflowing_text(
+    result: &Result<Screen, Fault>,
+    application: &Application,
+    dialog: &Dialog,
+    language: Option<Language>,
+) -> Option<String> {
+    match result.as_ref().err()?.kind {
+        FaultKind::Screen(RenderError::Overflow(_) | RenderError::MenuOverflow(_)) => {
+            application.draw_unlimited(dialog, language).ok()
+        }
+        _ => None,
+    }
 }

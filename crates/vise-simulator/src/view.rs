@@ -5,12 +5,15 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 use vise_audit::Graph;
 use vise_engine::{Application, Flags, Problem};
-use vise_render::gsm;
 
 use crate::phone::Phone;
 use crate::project::Edition;
+use crate::screen;
 use crate::simulation::Simulation;
 use crate::turn::Turn;
+
+/// What the page gets in place of a secret, whatever its length.
+const MASK: &str = "••••";
 
 pub(crate) fn state(simulation: &Simulation) -> Value {
     let (project, phone) = (&simulation.project, &simulation.phone);
@@ -24,8 +27,20 @@ pub(crate) fn state(simulation: &Simulation) -> Value {
         .map(|edition| edition.release.live.application());
     let history = phone.history().iter().map(|entry| {
         let turn = &entry.turn;
-        json!({ "input": turn.input, "node": turn.node(), "ends": turn.ends_call(), "fault": turn.result.is_err() })
+        json!({
+            "input": if turn.is_secret { Some(MASK) } else { turn.input.as_deref() },
+            "node": turn.node(),
+            "screenName": turn.screen_name,
+            "ends": turn.ends_call(),
+            "fault": turn.result.is_err(),
+        })
     });
+    let saved = phone
+        .past()
+        .iter()
+        .flat_map(|entry| &entry.turn.saved_forms);
+    let saved = saved.map(|saved| json!({ "form": saved.form, "answers": saved.answers }));
+    let call = phone.session.call.as_deref().cloned().unwrap_or_default();
     json!({
         "version": simulation.version,
         "name": folder.file_name().unwrap_or_default().to_string_lossy(),
@@ -34,13 +49,15 @@ pub(crate) fn state(simulation: &Simulation) -> Value {
         "subscriber": phone.session.id(),
         "others": simulation.others.keys().collect::<Vec<_>>(),
         "language": application.and_then(|application| application.language_of(&phone.session)),
+        "call": { "service_code": call.service_code, "network": call.network, "gateway": call.gateway },
         "open": phone.session.dialog.is_open(),
-        "cutOff": phone.is_ended_by_reload,
+        "endedByReload": phone.is_ended_by_reload,
         "history": history.collect::<Vec<_>>(),
         "reached": phone.past().len(),
         "turn": application.zip(phone.shown.as_ref()).map(|(application, shown)| turn(application, shown)),
         "flags": application.map(|application| flags(application, phone)).unwrap_or_default(),
         "data": phone.session.data.iter().collect::<Vec<_>>(),
+        "saved": saved.collect::<Vec<_>>(),
     })
 }
 
@@ -50,34 +67,26 @@ fn edition(edition: &Edition) -> Value {
         "edition": edition.number,
         "defaultLanguage": application.settings().language,
         "languages": application.languages(),
+        "hasFlows": application.has_flows(),
+        "roots": edition.release.check.roots,
         "graph": Graph::new(application),
         "findings": edition.findings,
     })
 }
 
 fn turn(application: &Application, turn: &Turn) -> Value {
+    let layout = &application.settings().layout;
     json!({
         "node": turn.node(),
-        "screen": turn.result.as_ref().ok().map(|screen| self::screen(application, &screen.text)),
+        "screenName": turn.screen_name,
+        "screen": screen::shown(layout, turn),
+        "overflow": screen::overflowing(layout, turn),
         "fault": turn.result.as_ref().err().map(ToString::to_string),
         "steps": turn.steps,
         "stepsLeftOut": turn.steps_left_out,
+        "directEffects": turn.direct_effects,
         "frames": turn.frames,
-    })
-}
-
-fn screen(application: &Application, text: &str) -> Value {
-    let usage = application.settings().layout.measure(text);
-    let characters: BTreeSet<char> = text.chars().collect();
-    let costly = characters.into_iter().filter(|character| gsm::septets(*character) != Some(1)).map(|character| {
-        json!({ "character": character, "septets": gsm::septets(character), "instead": gsm::plain_equivalent(character) })
-    });
-    json!({
-        "text": text,
-        "used": usage.used,
-        "limit": usage.limit,
-        "unit": usage.encoding.to_string(),
-        "costly": costly.collect::<Vec<_>>(),
+        "answeredScreens": turn.answered_screens,
     })
 }
 

@@ -11,11 +11,13 @@
 mod bank;
 mod browser;
 mod findings;
+mod flows;
 mod guard;
 mod history;
 mod http;
 mod new;
 mod page;
+mod page_flows;
 #[allow(dead_code)]
 #[path = "../serve/process.rs"]
 mod process;

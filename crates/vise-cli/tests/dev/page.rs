@@ -5,14 +5,14 @@ use crate::rig::{Dev, run};
 
 const CURRENT: &str = "#map .current text";
 
-fn is_inside(browser: &Browser, inner: &str, outer: &str) -> bool {
+pub fn is_inside(browser: &Browser, inner: &str, outer: &str) -> bool {
     let test = "([a, b]) => a.left >= b.left && a.right <= b.right && a.top >= b.top && a.bottom <= b.bottom";
     browser.eval(&format!(
         "({test})([{inner:?}, {outer:?}].map((s) => $(s).getBoundingClientRect()))"
     )) == true
 }
 
-fn assert_fits(browser: &Browser) {
+pub fn assert_fits(browser: &Browser) {
     let overflows = "$$('html, #screen').filter((e) => e.scrollHeight > e.clientHeight || e.scrollWidth > e.clientWidth)";
     assert_eq!(
         browser.eval(&format!("{overflows}.map((e) => e.tagName)")),
@@ -107,8 +107,8 @@ fn an_edit_a_finding_and_a_saved_test_go_through_the_page() {
     assert_eq!(browser.eval("$('#broken').hidden"), true);
     browser.click("button.finding");
     assert_eq!(
-        browser.text("#map .current.error text, #screen strong"),
-        "Fault|order"
+        browser.text("#map .current.error text, #usage.over"),
+        "187 of 160 septets|order"
     );
     dev.edit("order_swa.hbs", "Mingapi?");
     browser.wait_for("#screen", "Mingapi?");

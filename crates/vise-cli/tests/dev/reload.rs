@@ -53,7 +53,7 @@ fn a_call_whose_way_is_gone_ends_and_comes_back_with_it() {
     fs::rename(dev.path("order.vis"), dev.path(".away")).unwrap();
     let state = dev.state();
     assert_eq!(
-        (&state["cutOff"], &state["open"], &state["data"]),
+        (&state["endedByReload"], &state["open"], &state["data"]),
         (&json!(true), &json!(false), &json!([["bags", "3"]]))
     );
     fs::rename(dev.path(".away"), dev.path("order.vis")).unwrap();

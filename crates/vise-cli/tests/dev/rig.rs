@@ -16,7 +16,16 @@ pub struct Dev {
 
 impl Dev {
     pub fn on(app: App) -> Self {
-        let server = Running::start(vise().current_dir(&app.0).args(["dev", "--port", "0"]));
+        Self::with_options(app, &[])
+    }
+
+    pub fn with_options(app: App, options: &[&str]) -> Self {
+        let server = Running::start(
+            vise()
+                .current_dir(&app.0)
+                .args(["dev", "--port", "0"])
+                .args(options),
+        );
         Self { server, app }
     }
 

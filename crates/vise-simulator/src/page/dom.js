@@ -10,14 +10,14 @@ export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(
 export const control = (id) => /** @type {HTMLInputElement} */ (byId(id));
 
 /** @type {(tag: string, attributes?: Attributes, ...children: Child[]) => HTMLElement} */
-export const html = (tag, attributes = {}, ...children) => furnish(document.createElement(tag), attributes, children);
+export const html = (tag, attributes = {}, ...children) => withContent(document.createElement(tag), attributes, children);
 
 /** @type {(tag: string, attributes?: Attributes, ...children: Child[]) => SVGElement} */
 export const svg = (tag, attributes = {}, ...children) =>
-  furnish(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+  withContent(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 /** @type {<T extends Element>(element: T, attributes: Attributes, children: Child[]) => T} */
-function furnish(element, attributes, children) {
+function withContent(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (value !== null) element.setAttribute(name, String(value));
   }

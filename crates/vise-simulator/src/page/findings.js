@@ -32,7 +32,8 @@ function findingItem(finding) {
 }
 
 /** @param {Finding} finding */
-function route({ inputs, language, flags, failing }) {
-  const conditions = [language && `in ${language}`, flags.length > 0 && `with ${flags.join(", ")}`, failing.length > 0 && `failing ${failing.join(", ")}`];
-  return [`Replay ${["dial", ...inputs].join(" › ")}`, ...conditions.filter(Boolean)].join(" ");
+function route({ service_code, inputs, language, flags, failing, refusing = [], conditions = [] }) {
+  const lists = Object.entries({ in: language ? [language] : [], with: flags, if: conditions, failing, refusing });
+  const needs = lists.filter(([, list]) => list.length > 0).map(([word, list]) => `${word} ${list.join(", ")}`);
+  return [`Replay ${[service_code ?? "dial", ...inputs].join(" › ")}`, ...needs].join(" ");
 }

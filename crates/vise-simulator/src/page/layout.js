@@ -1,71 +1,72 @@
-// Lays the menu out as a tree from left to right: a column for each depth, and a row for each leaf.
+// Lays the menu out as a tree from left to right. A branch that reaches the panel's edge goes on in the next row, as text does.
 
 /** @import { Graph, GraphEdge, GraphNode } from "./types.js" */
 
 export const NODE_HEIGHT = 22;
-const ROW = 29;
-const COLUMN_GAP = 40;
+const ROW = 28;
+/** The extra height of a row that a line passes above. */
+const WRAP_HEIGHT = 8;
+/** A branch is wrapped only if that moves it this far to the left. */
+const LEAST_WRAP = 100;
+/** The room before a node, with a key beside it and without. */
+const [KEYED_GAP, PLAIN_GAP] = [40, 22];
+/** How far into that room the line to the nodes below runs. */
+const TRUNK = 10;
 const MARGIN = 14;
 const CHARACTER_WIDTH = 6.7;
-const PADDING = 9;
+const PADDING = 8;
 const FOLD_WIDTH = 20;
 const LONGEST_NAME = 26;
 
-/** @typedef {{node: GraphNode, text: string, depth: number, children: Box[], folded: number, x: number, y: number, width: number, columnEnd: number}} Box */
+/**
+ * @typedef {object} Box
+ * @property {GraphNode} node
+ * @property {string} text
+ * @property {Link[]} branches The links to the boxes that hang from it.
+ * @property {number} folded How many of its moves lead to nodes that are not shown.
+ * @property {number} x
+ * @property {number} y
+ * @property {number} width
+ * @property {number} trunk Where the line to its branches runs down.
+ * @property {number | null} wrapY Where that line runs back to the left, if its branches start a new row.
+ */
 /** @typedef {{from: Box, to: Box, edges: GraphEdge[], inTree: boolean}} Link */
+
+/** @type {(node: GraphNode) => boolean} */
+export const isFlowScreen = (node) => Boolean(node.flow) && node.flow !== node.name;
 
 /**
  * @param {Graph} graph
- * @param {string[] | null} path The nodes whose moves are followed, or null for all of them.
+ * @param {string[] | null} path The nodes and flows whose moves are followed, or null for all of them.
+ * @param {number} room The width of the panel.
  * @returns {{boxes: Box[], links: Link[], width: number, height: number}}
  */
-export function layOut(graph, path) {
+export function layOut(graph, path, room) {
   const boxes = new Map(graph.nodes.map((node) => [node.name, boxFor(node)]));
   const outgoing = linksBySource(graph, boxes);
-
-  // Breadth first, so each node hangs from its shortest way. What the root does not reach gets trees of its own.
-  const placed = new Set(/** @type {Box[]} */ ([]));
   const links = [...outgoing.values()].flat();
-  const targets = new Set(links.map((link) => link.to));
-  const [root, ...rest] = boxes.values();
-  const others = path ? path.flatMap((name) => boxes.get(name) ?? []) : [...rest.filter((box) => !targets.has(box)), ...rest];
-  const tops = [];
-  for (const top of [root, ...others]) {
-    if (placed.has(top)) continue;
-    tops.push(top);
-    placed.add(top);
-    const queue = [top];
-    for (const box of queue) {
-      if (path && box !== root && !path.includes(box.node.name)) continue;
-      for (const link of outgoing.get(box) ?? []) {
-        if (placed.has(link.to)) continue;
-        link.inTree = true;
-        link.to.depth = box.depth + 1;
-        placed.add(link.to);
-        box.children.push(link.to);
-        queue.push(link.to);
-      }
-    }
-  }
-
+  const { tops, placed } = growTrees(boxes, outgoing, path);
   for (const { from, to } of links) from.folded += Number(!placed.has(to));
 
-  const rows = assignRows(tops, placed);
-  /** @type {number[]} */
-  const widths = [];
-  for (const box of placed) widths[box.depth] = Math.max(widths[box.depth] ?? 0, box.width);
-  const starts = [MARGIN];
-  widths.forEach((width, depth) => starts.push(starts[depth] + width + COLUMN_GAP));
-  for (const box of placed) [box.x, box.columnEnd] = [starts[box.depth], starts[box.depth] + widths[box.depth]];
-  const width = starts[widths.length] - COLUMN_GAP + MARGIN + (path ? FOLD_WIDTH : 0);
-  const shown = links.filter(({ from, to }) => placed.has(from) && placed.has(to));
-  return { boxes: [...placed], links: shown, width, height: (rows - 1) * ROW + NODE_HEIGHT + 2 * MARGIN };
+  const after = MARGIN + (path ? FOLD_WIDTH : 0);
+  let y = MARGIN + NODE_HEIGHT / 2 - ROW;
+  for (const top of tops) y = place(top, MARGIN, y + ROW, MARGIN, room - after);
+  return {
+    boxes: [...placed],
+    links: links.filter(({ from, to }) => placed.has(from) && placed.has(to)),
+    width: Math.max(...[...placed].map((box) => box.x + box.width)) + after,
+    height: y + NODE_HEIGHT / 2 + MARGIN,
+  };
 }
 
 /** @type {(node: GraphNode) => Box} */
 function boxFor(node) {
-  const text = node.name.length > LONGEST_NAME ? `${node.name.slice(0, LONGEST_NAME - 1)}…` : node.name;
-  return { node, text, depth: 0, children: [], folded: 0, x: 0, y: 0, width: Math.round(text.length * CHARACTER_WIDTH + 2 * PADDING), columnEnd: 0 };
+  const name = isFlowScreen(node) ? node.name.replace(`${node.flow}.`, "") : node.name;
+  const text = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+  // Ethiopic, Chinese and the other scripts from U+1100 on take about two columns.
+  const columns = text.replace(/[^\0-\u10ff…]/gu, "xx").length;
+  const width = Math.round(columns * CHARACTER_WIDTH + 2 * PADDING);
+  return { node, text, branches: [], folded: 0, x: 0, y: 0, width, trunk: 0, wrapY: null };
 }
 
 /**
@@ -88,18 +89,72 @@ function linksBySource(graph, boxes) {
 }
 
 /**
- * Gives each leaf the next row, and each parent the middle of its children. Returns the number of rows.
- * @type {(tops: Box[], parentsFirst: Set<Box>) => number}
+ * Hangs each node from its shortest way. What the root does not reach gets trees of its own.
+ * @type {(boxes: Map<string, Box>, outgoing: Map<Box, Link[]>, path: string[] | null) => {tops: Box[], placed: Set<Box>}}
  */
-function assignRows(tops, parentsFirst) {
-  let rows = 0;
-  const stack = tops.toReversed();
-  for (let box = stack.pop(); box; box = stack.pop()) {
-    if (box.children.length === 0) box.y = MARGIN + NODE_HEIGHT / 2 + ROW * rows++;
-    stack.push(...box.children.toReversed());
+function growTrees(boxes, outgoing, path) {
+  const links = [...outgoing.values()].flat();
+  const [targets, previous] = [new Set(links.map((link) => link.to)), previousScreens(links)];
+  const [root, ...rest] = boxes.values();
+  const others = path ? path.flatMap((name) => boxes.get(name) ?? []) : [...rest.filter((box) => !targets.has(box)), ...rest];
+  const [tops, placed] = [/** @type {Box[]} */ ([]), new Set(/** @type {Box[]} */ ([]))];
+  for (const top of [root, ...others]) {
+    if (placed.has(top)) continue;
+    tops.push(top);
+    placed.add(top);
+    const queue = [top];
+    for (const box of queue) {
+      if (path && ![root.node.name, ...path].includes(box.node.flow ?? box.node.name)) continue;
+      for (const link of outgoing.get(box) ?? []) {
+        if (placed.has(link.to) || (previous.get(link.to) ?? box) !== box) continue;
+        link.inTree = true;
+        placed.add(link.to);
+        box.branches.push(link);
+        queue.push(link.to);
+      }
+    }
   }
-  for (const box of [...parentsFirst].reverse()) {
-    if (box.children.length > 0) box.y = (box.children[0].y + box.children[box.children.length - 1].y) / 2;
+  return { tops, placed };
+}
+
+/**
+ * For each screen of a flow, the last one above it in the source that leads to it. Hanging it there keeps
+ * a form in its order, although some of its questions can be skipped. A screen that can be the flow's first hangs from its start.
+ * @type {(links: Link[]) => Map<Box, Box>}
+ */
+function previousScreens(links) {
+  /** @type {Map<Box, Box>} */
+  const previous = new Map();
+  /** @type {(box: Box | undefined) => number} */
+  const line = (box) => box?.node.line ?? 0;
+  for (const { from, to } of links) {
+    const isAbove = isFlowScreen(to.node) && from.node.flow === to.node.flow && line(from) < line(to);
+    if (isAbove && line(from) > line(previous.get(to))) previous.set(to, from);
   }
-  return rows;
+  for (const { from, to } of links) {
+    if (isFlowScreen(to.node) && from.node.name === to.node.flow) previous.set(to, from);
+  }
+  return previous;
+}
+
+/**
+ * Places a box and all that hangs from it between `left` and `right`, as far as it can. Returns the last row's height.
+ * @type {(box: Box, x: number, y: number, left: number, right: number) => number}
+ */
+function place(box, x, y, left, right) {
+  [box.x, box.y] = [x, y];
+  const hasKeys = box.branches.some(({ edges }) => edges.some((edge) => edge.selector));
+  const gap = hasKeys ? KEYED_GAP : PLAIN_GAP;
+  let start = x + box.width;
+  if (box.branches.some(({ to }) => start + gap + to.width > right) && start - left >= LEAST_WRAP) {
+    box.wrapY = y + (ROW + WRAP_HEIGHT) / 2;
+    [start, y] = [left, y + ROW + WRAP_HEIGHT];
+  }
+  box.trunk = start + TRUNK;
+  box.branches.forEach(({ to }, index) => {
+    // The line to the later branches passes on the left, so a wrapped row must stay clear of it.
+    const isLast = index === box.branches.length - 1;
+    y = place(to, start + gap, index > 0 ? y + ROW : y, isLast ? left : start + gap, right);
+  });
+  return y;
 }

@@ -1,3 +1,4 @@
+import { showCall } from "./call.js";
 import { watch } from "./client.js";
 import { showFindings } from "./findings.js";
 import { showHeader, showStopped } from "./header.js";
@@ -9,6 +10,6 @@ import { showSession } from "./session.js";
 import { showTurns } from "./turns.js";
 
 // Errors and the meter take room from other panels, so they come before those that scroll.
-const PANELS = [showHeader, showFindings, showMeter, showPhone, showMap, showTurns, showSession, showSave];
+const PANELS = [showHeader, showCall, showFindings, showMeter, showPhone, showMap, showTurns, showSession, showSave];
 
 watch((state) => (state ? PANELS.forEach((show) => show(state)) : showStopped()));

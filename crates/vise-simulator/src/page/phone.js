@@ -8,12 +8,14 @@ import { step } from "./turns.js";
 
 const KEYS = ["1", "2abc", "3def", "4ghi", "5jkl", "6mno", "7pqrs", "8tuv", "9wxyz", "*", "0", "#"];
 const PRESS_MS = 110;
+/** The sizes that the display tries, in pixels, until it holds the whole screen. */
+const FONT_SIZES = [13.5, 12.5, 11.5, 10.5, 9.5, 8.5];
 
 const answer = control("answer");
 
 /** @param {State} state */
 export function showPhone(state) {
-  const screen = state.turn?.screen;
+  const screen = state.turn?.screen ?? state.turn?.overflow;
   byId("lcd").classList.toggle("idle", !state.open);
   byId("lcd-number").textContent = state.subscriber;
   byId("screen").classList.toggle("message", !screen);
@@ -21,17 +23,28 @@ export function showPhone(state) {
   byId("screen").lang = screen ? (state.language ?? "") : "en";
   byId("soft-left").textContent = byId("send").ariaLabel = state.open ? "Send" : "Dial";
   byId("soft-right").textContent = state.open ? "Hang up" : state.turn ? "Close" : "";
-  answer.placeholder = state.turn && !state.open ? "Call ended" : "";
+  answer.placeholder = state.turn?.overflow ? "Too long to send" : state.turn && !state.open ? "Call ended" : "";
+  fitText();
+}
+
+function fitText() {
+  const display = byId("screen");
+  for (const size of FONT_SIZES) {
+    display.style.fontSize = `${size}px`;
+    if (display.scrollHeight <= display.clientHeight) return;
+  }
 }
 
 /** @param {Screen} screen */
 function marked(screen) {
   const costly = new Map(screen.costly.map((each) => [each.character, each]));
-  const text = new DocumentFragment();
-  for (const character of screen.text) {
+  const [text, excess] = [new DocumentFragment(), html("span", { class: "excess", title: "This is past the size" })];
+  [...screen.text].forEach((character, index) => {
     const cost = costly.get(character);
-    text.append(cost ? html("mark", { class: cost.septets ? null : "foreign", title: explain(cost) }, character) : character);
-  }
+    const part = index < (screen.fitting ?? Infinity) ? text : excess;
+    part.append(cost ? html("mark", { class: cost.septets ? null : "foreign", title: explain(cost) }, character) : character);
+  });
+  if (excess.hasChildNodes()) text.append(excess);
   text.normalize();
   return [text];
 }
@@ -39,12 +52,12 @@ function marked(screen) {
 /** @param {State} state */
 function message(state) {
   const [title, hint] = !state.application
-    ? ["No service", "Mend the errors, and save"]
+    ? ["No service", "Fix the errors, and save"]
     : state.turn
-      ? ["Fault", `at ${state.turn.node}`]
-      : state.cutOff
+      ? ["Fault", `at ${state.turn.screenName}`]
+      : state.endedByReload
         ? ["Code changed", "Press Enter to dial again"]
-        : [state.name, "Press Enter to dial"];
+        : [state.call.service_code || state.name, "Press Enter to dial"];
   return [html("strong", {}, title), html("small", {}, hint)];
 }
 
@@ -81,6 +94,7 @@ byId("keypad").append(...keypad.values());
 keepingCaret(byId("send")).addEventListener("click", send);
 keepingCaret(byId("hang-up")).addEventListener("click", hangUp);
 keepingCaret(byId("erase")).addEventListener("click", () => (answer.value = [...answer.value].slice(0, -1).join("")));
+addEventListener("resize", fitText);
 byId("lcd").addEventListener("click", () => getSelection()?.isCollapsed && answer.focus());
 
 /** @type {Record<string, () => void>} */

@@ -13,7 +13,7 @@ let suggestion = "";
 /** @param {State} state */
 export function showSave({ history, reached }) {
   control("save").disabled = reached === 0;
-  suggestion = history[reached - 1]?.node.replace(/^_+/, "") ?? "";
+  suggestion = history[reached - 1]?.screenName.replace(/^_+/, "").replace(/\W/g, "_") ?? "";
 }
 
 /** @param {boolean} replace */

@@ -1,21 +1,40 @@
-// The session: its stack with the values of each frame, its flags and its data.
+// The session: its stack with the values of each frame, its saved forms, its flags and its data.
 
-/** @import { Frame, State, Value } from "./types.js" */
+/** @import { BoundName, Frame, SavedForm, State, Value } from "./types.js" */
 import { act } from "./client.js";
 import { button, byId, fill, html } from "./dom.js";
 
 /** @param {State} state */
-export function showSession({ turn, flags, data }) {
+export function showSession({ application, turn, flags, data, saved }) {
+  byId("stack-title").textContent = application?.hasFlows ? "Flows and answers" : "Stack and values";
+  byId("saved-section").hidden = saved.length === 0;
+  fill(byId("saved"), saved.toReversed().map(savedItem), "");
   fill(byId("stack"), (turn?.frames ?? []).map(frameItem), "No call is open.");
   const ownFirst = flags.toSorted((one, other) => Number(one.builtIn) - Number(other.builtIn));
   fill(byId("flags"), ownFirst.map(flagItem), "None is declared or set.");
-  const pairs = data.flatMap(([key, value]) => [html("dt", {}, key), html("dd", { title: value }, value)]);
-  fill(byId("data"), pairs, "Handlers have stored nothing.");
+  fill(byId("data"), data.flatMap(pair), "Nothing is kept for this subscriber.");
+}
+
+/** @param {[string, string]} entry */
+function pair([key, value]) {
+  return [html("dt", {}, key), html("dd", { title: value }, value)];
+}
+
+/** @param {SavedForm} saved */
+function savedItem({ form, answers }) {
+  return html("li", {}, html("h3", {}, form), html("dl", { class: "pairs" }, ...answers.flatMap(pair)));
 }
 
 /** @param {Frame} frame */
-function frameItem({ node, values }) {
-  return html("li", { class: "frame" }, html("span", {}, node), ...values.map(valueItem));
+function frameItem({ node, values, names = [] }) {
+  const bound = names.length > 0 && html("dl", { class: "pairs" }, ...names.flatMap(nameItem));
+  return html("li", { class: "frame" }, html("span", {}, node), ...values.map(valueItem), bound);
+}
+
+/** @param {BoundName} bound */
+function nameItem({ name, value, shown, isAnswer }) {
+  const term = html("dt", isAnswer ? { class: "answer", title: "An answer, which save stores" } : {}, name);
+  return [term, html("dd", { title: value }, value, shown !== value && html("small", { title: "As texts show it" }, ` ${shown}`))];
 }
 
 /** @param {Value} value */

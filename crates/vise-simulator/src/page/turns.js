@@ -1,4 +1,4 @@
-// The history, and the instructions of the turn on the screen.
+// The history, and the statements and instructions of the turn on the screen.
 
 /** @import { State, Step } from "./types.js" */
 import { act } from "./client.js";
@@ -19,28 +19,35 @@ export function showTurns(state) {
   const current = byId("history").querySelector("[aria-current]");
   if (current) reveal(byId("history"), current);
 
-  const { steps = [], stepsLeftOut = 0, fault = null } = state.turn ?? {};
+  const { steps = [], stepsLeftOut = 0, directEffects = [], fault = null } = state.turn ?? {};
   byId("fault").hidden = !fault;
   byId("fault").replaceChildren(...withCode(fault ?? ""));
-  const ran = count(steps.length + stepsLeftOut, "instruction");
+  const ran = count(steps.length + stepsLeftOut, nounFor(steps, Boolean(state.application?.hasFlows)));
   byId("steps-count").textContent = !state.turn ? "" : stepsLeftOut ? `the first ${steps.length} of ${ran}` : ran;
-  fill(byId("steps"), byFile(steps), state.turn ? "No code ran." : "Dial to see the code run.");
+  const withoutCode = directEffects.length > 0 ? `No code ran: ${directEffects.join(", ")}.` : "No code ran.";
+  fill(byId("steps"), byFile(steps), state.turn ? withoutCode : "Dial to see the code run.");
   byId("steps").scrollTop = fault ? byId("steps").scrollHeight : 0;
 }
 
+/** @type {(steps: Step[], hasFlows: boolean) => string} */
+function nounFor(steps, hasFlows) {
+  if (hasFlows && steps.every((step) => !step.operation)) return "statement";
+  return steps.every((step) => step.operation) ? "instruction" : "step";
+}
+
 /** @type {(turn: State["history"][number], index: number) => HTMLElement} */
-function historyItem({ input, node, ends, fault }, index) {
+function historyItem({ input, screenName, ends, fault }, index) {
   const attributes = {
     class: index >= reached ? "undone" : null,
     "aria-current": index + 1 === reached ? "step" : null,
-    "aria-label": `Turn ${index + 1}: ${input === null ? "dialled" : `typed ${input}`}, at ${node}`,
+    "aria-label": `Turn ${index + 1}: ${input === null ? "dialled" : `typed ${input}`}, at ${screenName}`,
     // One stop for Tab; the arrows do the rest.
     tabindex: index + 1 === Math.max(reached, 1) ? 0 : -1,
   };
   const typed = html("span", { class: input === null ? "typed dial" : "typed", title: input }, input ?? "dial");
   const ending = ends && html("small", { class: fault ? "fault" : null }, fault ? "fault" : "end");
   const goTo = () => act({ action: "go_to", turns: index + 1 });
-  return html("li", {}, button(attributes, goTo, typed, html("span", { title: node }, node), ending));
+  return html("li", {}, button(attributes, goTo, typed, html("span", { title: screenName }, screenName), ending));
 }
 
 /** @param {Step[]} steps */
@@ -57,7 +64,7 @@ function byFile(steps) {
 /** @param {Step} step */
 function stepItem({ line, source, operation, effects, failure }) {
   const [mnemonic] = source.split(/\s/);
-  const expansion = mnemonic.toUpperCase() !== operation && html("span", { class: "expansion" }, ` · ${operation}`);
+  const expansion = operation !== null && mnemonic.toUpperCase() !== operation && html("span", { class: "expansion" }, ` · ${operation}`);
   return html(
     "li",
     {},
