@@ -2,7 +2,6 @@
 
 mod app;
 mod commands;
-mod handlers;
 mod input;
 mod logging;
 mod output;

@@ -14,7 +14,7 @@ use vise_engine::{ApplicationBuilder, Problem};
 use vise_vm::flow::List;
 
 use crate::answers::Locale;
-use crate::report::File;
+use crate::report::{File, quoted};
 use crate::syntax::Parsed;
 use emit::Compiler;
 use lists::Lists;
@@ -43,6 +43,22 @@ pub(crate) fn compile(
         .collect();
     entered.insert(builder.settings().root.clone());
     paths::check(flows, &nodes, &entered, unread_words, mistakes);
+
+    let root = &builder.settings().root;
+    let has_root = nodes.contains(root)
+        || unread_words.contains(root)
+        || flows.iter().any(|flow| flow.name.text == *root);
+    if let Some(first) = flows.first().filter(|_| !has_root) {
+        let help =
+            "give that name to the flow that comes first, or name another with `root` in vise.toml";
+        mistakes.push(first.name.place.mistake(
+            format!(
+                "calls start at {}, and no flow or node has that name",
+                quoted(root)
+            ),
+            help,
+        ));
+    }
 
     let (locale, problem) = Locale::of(builder.settings());
     let mut compiler = Compiler {

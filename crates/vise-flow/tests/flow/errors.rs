@@ -185,6 +185,14 @@ fn each_mistake_gets_one_error_with_its_advice() {
 }
 
 #[test]
+fn calls_need_somewhere_to_start() {
+    assert!(
+        errors("flow main\n  end \".\"")[0]
+            .starts_with("1: calls start at `root`, and no flow or node has that name")
+    );
+}
+
+#[test]
 fn all_errors_come_in_one_run_in_the_style_of_rustc() {
     let source =
         "flow root\n  ask a nuber 1..9 \"A\"\n  do pey\n  end \"{{b}}\"\nflow pay\n  sav x";
