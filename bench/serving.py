@@ -84,10 +84,10 @@ def peer(scratch: Path) -> None:
 
 
 def fill(scratch: Path, store: object, sessions: int) -> float:
-    """Imports copies of a session of fixtures/wallet that has registered and paid; returns the seconds taken."""
+    """Imports copies of a session of fixtures/wallet-assembly that has registered and paid; returns the seconds taken."""
     sample = scratch / "sample"
     if not sample.exists():
-        output(VISE, "run", ROOT / "fixtures/wallet", "--store", sample, stdin="1\n2580\n2580\n1\n2\n0712345678\n50\n2580\n0\n")
+        output(VISE, "run", ROOT / "fixtures/wallet-assembly", "--store", sample, stdin="1\n2580\n2580\n1\n2\n0712345678\n50\n2580\n0\n")
     line = subprocess.run([VISE, "session", "export", "--store", sample], capture_output=True, text=True, check=True).stdout
     head, tail = line.split("+254700000001")
     backup = scratch / "backup.jsonl"

@@ -8,24 +8,39 @@ use anyhow::{Context, Result, ensure};
 
 use crate::terminal::harmless;
 
-/// Write a small application in two languages, with a handler and tests
+/// Write a small application in two languages, with tests
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   vise new shop
-  vise new .       in the current folder, which must be empty but for hidden files")]
+  vise new shop --assembly    in assembly, with a Lua handler, in place of a flow
+  vise new .                  in the current folder, which must be empty but for hidden files")]
 pub(crate) struct Args {
     /// The folder to make
     #[arg(value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     folder: PathBuf,
+    /// Write it in assembly and templates, in place of a flow
+    #[arg(long)]
+    assembly: bool,
 }
 
+/// Gives the name and the text of each file in a folder under `new/`.
 macro_rules! starter {
-    ($($name:literal,)*) => { &[$(($name, include_str!(concat!("new/starter/", $name)))),*] };
+    ($folder:literal: $($name:literal,)*) => { &[$(($name, include_str!(concat!("new/", $folder, "/", $name)))),*] };
 }
 
-/// Each file's name and text.
-const FILES: &[(&str, &str)] = starter![
+const FLOW: &[(&str, &str)] = starter![
+    "flow":
+    "locale/swa/default.po",
+    "seeds.csv",
+    "shop.flow",
+    "tests/language.txt",
+    "tests/order.txt",
+    "vise.toml",
+];
+
+const ASSEMBLY: &[(&str, &str)] = starter![
+    "assembly":
     "goodbye.hbs",
     "goodbye.vis",
     "goodbye_swa.hbs",
@@ -65,7 +80,7 @@ const NEXT_STEPS: &[(&str, &str)] = &[
     ("test", "play the transcripts in tests/"),
 ];
 
-pub(crate) fn run(Args { folder }: Args) -> Result<ExitCode> {
+pub(crate) fn run(Args { folder, assembly }: Args) -> Result<ExitCode> {
     let shown = folder.to_string_lossy();
     let is_free =
         is_free(&folder).with_context(|| format!("`{shown}` cannot be used as a folder"))?;
@@ -73,7 +88,12 @@ pub(crate) fn run(Args { folder }: Args) -> Result<ExitCode> {
         is_free,
         "`{shown}` is not empty, so nothing was written; name a new folder"
     );
-    for (name, text) in FILES {
+    let (files, first) = if assembly {
+        (ASSEMBLY, "root.vis")
+    } else {
+        (FLOW, "shop.flow")
+    };
+    for (name, text) in files {
         let file = folder.join(name);
         create(&file, text).with_context(|| format!("`{}` cannot be written", file.display()))?;
     }
@@ -81,7 +101,7 @@ pub(crate) fn run(Args { folder }: Args) -> Result<ExitCode> {
     let mut output = io::stdout().lock();
     writeln!(
         output,
-        "Wrote a farm shop in English and Swahili. Its first menu is in root.vis. Next:\n"
+        "Wrote a farm shop in English and Swahili. Its first menu is in {first}. Next:\n"
     )?;
     if folder != Path::new(".") {
         writeln!(output, "  cd {}", harmless(&for_shell(&shown)))?;
