@@ -30,6 +30,15 @@ pub enum TransferError {
         "there is nothing to import; a go-vise store folder has files named `@ID` or `PID.NAME`, and its subfolders are not read"
     )]
     NoSubscribers,
+    /// The results could not be written to their end.
+    #[error("the results were cut short: {0}")]
+    WriteResults(#[source] io::Error),
+    /// A form's answers have more names than a spreadsheet has columns.
+    #[error("the form needs over {0} columns, which no spreadsheet opens; use the format `jsonl`")]
+    TooManyColumns(usize),
+    /// A [`Destination`](crate::Destination) did not take a batch.
+    #[error(transparent)]
+    Destination(Box<dyn std::error::Error + Send + Sync>),
     /// A temporary file in which go-vise's entries are sorted failed.
     #[error("a temporary file failed: {0}; set TMPDIR to a folder with room for the sources")]
     TemporaryFile(#[source] io::Error),

@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use serde::{Deserialize, Serialize};
+
 /// Something that happened during a transfer. No text in it holds a subscriber's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -10,6 +12,8 @@ pub enum Event<'a> {
     Read(u64),
     /// This many sessions have been written so far.
     Written(u64),
+    /// This many submissions have been written so far.
+    Submissions(u64),
     /// Something was taken, but the operator should know how.
     Warning(&'a str),
     /// Something was left out, and the transfer goes on.
@@ -21,8 +25,8 @@ pub enum Event<'a> {
     },
 }
 
-/// What an import did, or in a dry run would have done.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// What a transfer did, or in a dry run would have done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
     /// The sessions that were written.
@@ -31,9 +35,27 @@ pub struct Summary {
     pub kept: u64,
     /// How many times [`Event::Refused`] was reported.
     pub refused: u64,
+    /// The submissions that were written. A dry run counts those that the store has too.
+    pub submissions: u64,
 }
 
-/// Passes an import's events to the caller, and keeps its counts.
+/// What became of one batch of an import.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Receipt {
+    /// The counts.
+    #[serde(flatten)]
+    pub summary: Summary,
+    /// What was left out, and why. At most [`MAX_REFUSALS`](Self::MAX_REFUSALS) are listed.
+    pub refusals: Vec<(String, String)>,
+}
+
+impl Receipt {
+    /// The most refusals that are listed. It covers every session of a batch.
+    pub const MAX_REFUSALS: usize = vise_store::MAX_BATCH_PART;
+}
+
+/// Passes a transfer's events to the caller, and keeps its counts.
 pub(crate) struct Reporter<'a> {
     pub(crate) summary: Summary,
     on_event: &'a mut dyn FnMut(Event<'_>),
@@ -53,9 +75,14 @@ impl<'a> Reporter<'a> {
         (self.on_event)(Event::Warning(warning));
     }
 
-    pub(crate) fn count_written(&mut self) {
-        self.summary.written += 1;
+    pub(crate) fn count_written(&mut self, sessions: u64) {
+        self.summary.written += sessions;
         (self.on_event)(Event::Written(self.summary.written));
+    }
+
+    pub(crate) fn count_submissions(&mut self, submissions: u64) {
+        self.summary.submissions += submissions;
+        (self.on_event)(Event::Submissions(self.summary.submissions));
     }
 
     pub(crate) fn refuse(&mut self, what: &str, reason: &str) {

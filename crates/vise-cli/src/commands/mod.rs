@@ -1,4 +1,4 @@
-//! A file for each subcommand.
+//! A file for each subcommand, and what several of them share.
 
 mod asm;
 mod check;
@@ -7,13 +7,17 @@ mod debug;
 #[cfg(feature = "server")]
 mod dev;
 mod disasm;
+mod funnel;
 mod graph;
 mod i18n;
 mod new;
+mod private_file;
+mod results;
 mod run;
 #[cfg(feature = "server")]
 mod serve;
 mod session;
+mod target;
 mod test;
 
 use std::process::ExitCode;
@@ -31,6 +35,8 @@ pub(crate) enum Command {
     #[cfg(feature = "server")]
     Serve(Box<serve::Args>),
     Session(session::Args),
+    Results(results::Args),
+    Funnel(funnel::Args),
     I18n(i18n::Args),
     Asm(asm::Args),
     Disasm(disasm::Args),
@@ -51,6 +57,8 @@ impl Command {
             Self::Test(args) => test::run(args),
             Self::Debug(args) => debug::run(args),
             Self::Session(args) => session::run(args),
+            Self::Results(args) => results::run(args),
+            Self::Funnel(args) => funnel::run(args),
             Self::I18n(args) => i18n::run(args),
             Self::Asm(args) => asm::run(args),
             Self::Disasm(args) => disasm::run(args),

@@ -145,6 +145,30 @@ impl<'a> Record<'a> {
         self.dialog = None;
     }
 
+    /// Sets or clears one of the application's flags. Any other number changes nothing.
+    pub fn set_flag(&mut self, flag: u32, on: bool) {
+        self.flags.retain(|other| *other != flag);
+        if on && (Flags::FIRST_USER..Flags::COUNT).contains(&flag) {
+            self.flags.push(flag);
+            self.flags.sort_unstable();
+        }
+    }
+
+    /// Sets the language. `None` leaves it to the application's settings.
+    pub fn set_language(&mut self, language: Option<Language>) {
+        self.language = language;
+    }
+
+    /// The handlers' data, to change.
+    pub fn data_mut(&mut self) -> &mut Data {
+        self.data.to_mut()
+    }
+
+    /// What the front end remembers of the latest call, to change. It is made if there is none.
+    pub fn call_mut(&mut self) -> &mut PhoneCall {
+        self.call.get_or_insert_default().to_mut()
+    }
+
     /// The user flags that are set.
     pub fn flags(&self) -> impl Iterator<Item = u32> + '_ {
         self.flags.iter().copied()

@@ -1,12 +1,12 @@
 use std::path::PathBuf;
-use std::time::{SystemTime, UNIX_EPOCH};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
+use vise_admin::{Admin, IfExists};
 use vise_app::Network;
 use vise_engine::Session;
-use vise_state::Record;
-use vise_state::store::{Store, StoreError};
+use vise_transfer::Time;
 
+use super::id::Id;
 use crate::app::AppArgs;
 use crate::spec::{self, Missing};
 use crate::subscriber::take_over_call;
@@ -26,7 +26,7 @@ Examples:
   data = { basket = \"maize\" }")]
 pub(super) struct Args {
     #[command(flatten)]
-    session: super::Id,
+    session: Id,
     #[command(flatten)]
     app: AppArgs,
     /// The description, in TOML
@@ -37,37 +37,21 @@ pub(super) struct Args {
     replace: bool,
 }
 
-pub(super) fn run(args: &Args, store: &dyn Store) -> Result<()> {
+pub(super) fn run(args: &Args, admin: &dyn Admin) -> Result<()> {
     let id = &args.session.id;
     let (_, engine) = args.app.load(Network::Off)?;
     let mut session = Session::new(id);
     spec::apply(&args.spec, &engine, &mut session, Missing::Refuse)?;
 
-    let (exists, old) = match store.load(id) {
-        Err(StoreError::Damaged) => (true, None),
-        loaded => loaded.map(|old| (old.is_some(), old))?,
-    };
-    ensure!(
-        !exists || args.replace,
-        "the session {id:?} exists; add --replace to set its record aside and take its place"
-    );
-    // What the server kept about earlier calls stops their requests from being applied again.
-    session.call = old.and_then(|old| {
-        Record::decode(&old.record)
-            .ok()?
-            .call()
-            .cloned()
-            .map(Box::new)
-    });
     // A server takes the dialog for one whose call has just dropped, and can offer to resume it.
-    take_over_call(&mut session, "created-").last_seen_ms = SystemTime::now()
-        .duration_since(UNIX_EPOCH)?
-        .as_millis()
-        .try_into()?;
-    let record = engine.encode(&session)?;
-    if exists && store.set_aside(id)? {
+    take_over_call(&mut session, "created-").last_seen_ms = Time::now().millis();
+    let if_exists = if args.replace {
+        IfExists::Replace
+    } else {
+        IfExists::Fail
+    };
+    if admin.create(id, &engine.encode(&session)?, if_exists)? {
         terminal::note("the old record is set aside; `vise session list --aside` shows it");
     }
-    store.save(id, None, record)?;
     Ok(())
 }

@@ -1,12 +1,14 @@
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use vise_state::store::Store;
+use anyhow::Result;
+use vise_admin::Admin;
+use vise_transfer::Records;
 
 use super::progress::Progress;
+use crate::commands::private_file;
 
-/// Write every session as JSON Lines, values and data included
+/// Write every session and submission as JSON Lines, values and data included
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -21,31 +23,20 @@ pub(super) struct Args {
     aside: bool,
 }
 
-pub(super) fn run(args: &Args, store: &dyn Store) -> Result<()> {
-    let Some(path) = args
-        .output
-        .as_deref()
-        .filter(|path| *path != Path::new("-"))
-    else {
-        return write_all(args, store, io::stdout().lock());
+pub(super) fn run(args: &Args, admin: &dyn Admin) -> Result<()> {
+    let records = if args.aside {
+        Records::SetAside
+    } else {
+        Records::Live
     };
-    // An earlier backup of that name stays until the new one is whole.
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    let cannot_write = || format!("`{}` cannot be written", path.display());
-    let file = tempfile::NamedTempFile::new_in(folder).with_context(cannot_write)?;
-    write_all(args, store, &file)?;
-    file.as_file().sync_all().with_context(cannot_write)?;
-    file.persist(path).with_context(cannot_write)?;
-    Ok(())
-}
-
-fn write_all(args: &Args, store: &dyn Store, out: impl Write) -> Result<()> {
-    let mut progress = Progress::new("exported");
-    let records = super::which_records(args.aside);
-    let count = vise_transfer::export(store, records, out, &mut |event| progress.show(event))?;
-    progress.finish(count, "");
-    Ok(())
+    let write = |out: &mut dyn Write| {
+        let mut progress = Progress::new("exported");
+        let summary = admin.export(records, out, &mut |event| progress.show(event))?;
+        progress.finish(&summary, "");
+        Ok(())
+    };
+    match private_file::named(args.output.as_deref()) {
+        Some(path) => private_file::write(path, write),
+        None => write(&mut io::stdout().lock()),
+    }
 }

@@ -28,18 +28,20 @@ enum DataNames {
 }
 
 impl Args {
-    /// The sources, if any were given. `store` is where the sessions will be written.
-    pub(super) fn open_sources(&self, store: &str) -> Result<Option<Vec<Source>>> {
+    /// The sources, if any were given. `store` is where the sessions will be written, unless a server has it.
+    pub(super) fn open_sources(&self, store: Option<&str>) -> Result<Option<Vec<Source>>> {
         let encoding = self.data_names.map(|names| match names {
             DataNames::Plain => NameEncoding::Plain,
             DataNames::Base64 => NameEncoding::Base64,
         });
         let mut sources = Vec::new();
         for source in &self.from_go_vise {
-            ensure!(
-                !is_inside(store, source),
-                "the store `{store}` is inside go-vise's folder, which is never written to; name another with --store"
-            );
+            if let Some(store) = store {
+                ensure!(
+                    !is_inside(store, source),
+                    "the store `{store}` is inside go-vise's folder, which is never written to; name another with --store"
+                );
+            }
             sources.push(open(source)?.data_names(encoding));
         }
         Ok(Some(sources).filter(|sources| !sources.is_empty()))

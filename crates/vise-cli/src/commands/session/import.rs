@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use vise_transfer::go_vise::Source;
-use vise_transfer::{Event, Import, Summary};
+use vise_transfer::{Event, Summary};
 
 use super::go_vise;
 use super::progress::Progress;
-use crate::store;
+use crate::commands::private_file;
+use crate::commands::target::{IfNoStore, Target};
 
 /// Read sessions from an export or from go-vise; those that the store already has are kept
 #[derive(clap::Args)]
@@ -42,43 +43,45 @@ enum Input {
     GoVise(Vec<Source>),
 }
 
-pub(super) fn run(args: &Args, location: &str) -> Result<ExitCode> {
+pub(super) fn run(args: &Args, target: &Target) -> Result<ExitCode> {
     // The input is opened first, so that a mistyped name leaves no new store behind.
-    let input = match args.go_vise.open_sources(location)? {
+    let input = match args.go_vise.open_sources(target.store().as_deref())? {
         Some(sources) => Input::GoVise(sources),
         None => Input::Export(open_export(args.file.as_deref())?),
     };
-    let store = if args.dry_run && store::is_missing_folder(location) {
-        store::open("memory:")?
+    let if_no_store = if args.dry_run {
+        IfNoStore::Pretend
     } else {
-        store::open(location)?
+        IfNoStore::Create
     };
     let retention = args
         .retention_days
         .map(|days| Duration::from_hours(24) * days);
-    let import = Import::new(&*store)
-        .overwrite(args.overwrite)
-        .retention(retention)
-        .dry_run(args.dry_run);
-
     let mut progress = Progress::new(if args.dry_run {
         "would import"
     } else {
         "imported"
     });
     let mut show = |event: Event<'_>| progress.show(event);
-    let summary = match input {
-        Input::Export(export) => import.read_export(export, &mut show)?,
-        Input::GoVise(sources) => {
-            import.read_go_vise(sources, args.go_vise.country_code, &mut show)?
-        }
-    };
-    progress.finish(summary.written, &remarks(&summary));
+    let summary = target.run(if_no_store, None, |admin| {
+        let import = admin
+            .import()
+            .overwrite(args.overwrite)
+            .retention(retention)
+            .dry_run(args.dry_run);
+        Ok(match input {
+            Input::Export(export) => import.read_export(export, &mut show)?,
+            Input::GoVise(sources) => {
+                import.read_go_vise(sources, args.go_vise.country_code, &mut show)?
+            }
+        })
+    })?;
+    progress.finish(&summary, &remarks(&summary));
     Ok(ExitCode::from(u8::from(summary.refused > 0)))
 }
 
 fn open_export(file: Option<&Path>) -> Result<Box<dyn Read>> {
-    let Some(path) = file.filter(|path| *path != Path::new("-")) else {
+    let Some(path) = private_file::named(file) else {
         return Ok(Box::new(io::stdin().lock()));
     };
     let file = File::open(path).with_context(|| format!("`{}` cannot be read", path.display()))?;

@@ -1,11 +1,8 @@
 use std::io::{self, BufWriter, Write};
 
 use anyhow::Result;
-use serde::Serialize;
-use vise_state::store::Store;
-use vise_state::{Record, RecordError};
-
-use crate::terminal;
+use vise_admin::Admin;
+use vise_transfer::{Records, write_json_line};
 
 /// List sessions: the id, whether a dialog is open, and where
 #[derive(clap::Args)]
@@ -21,47 +18,25 @@ pub(super) struct Args {
     aside: bool,
 }
 
-#[derive(Serialize)]
-struct Row<'a> {
-    id: &'a str,
-    state: &'static str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    node: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    error: Option<String>,
-}
-
-pub(super) fn run(args: &Args, store: &dyn Store) -> Result<()> {
+pub(super) fn run(args: &Args, admin: &dyn Admin) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
-    let records = super::which_records(args.aside);
-    vise_transfer::for_each_record(store, records, |id, bytes| -> Result<()> {
-        let record = Record::decode(bytes).and_then(|record| record.outline());
-        let node = record
-            .as_ref()
-            .ok()
-            .and_then(|outline| outline.as_ref()?.path.last().map(String::as_str));
-        let state = match (&record, node) {
-            (Ok(_), Some(_)) => "open",
-            (Ok(_), None) => "idle",
-            (Err(RecordError::NewerVersion(_)), _) => "newer",
-            (Err(_), _) => "damaged",
-        };
-        let row = Row {
-            id,
-            state,
-            node,
-            error: record.as_ref().err().map(ToString::to_string),
-        };
+    let records = if args.aside {
+        Records::SetAside
+    } else {
+        Records::Live
+    };
+    admin.list(records, &mut |row| {
         if args.json {
-            return Ok(writeln!(out, "{}", terminal::json_line(&row)?)?);
+            return write_json_line(&row, &mut out);
         }
-        let detail = row
+        write!(out, "{}\t{}", row.id.escape_debug(), row.state.name())?;
+        match row
             .error
-            .or(node.map(|node| node.escape_debug().to_string()));
-        let detail = detail
-            .map(|detail| format!("\t{detail}"))
-            .unwrap_or_default();
-        Ok(writeln!(out, "{}\t{state}{detail}", id.escape_debug())?)
+            .or(row.node.map(|node| node.escape_debug().to_string()))
+        {
+            Some(detail) => writeln!(out, "\t{detail}"),
+            None => writeln!(out),
+        }
     })?;
     Ok(out.flush()?)
 }

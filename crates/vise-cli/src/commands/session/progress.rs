@@ -1,6 +1,6 @@
 use std::time::{Duration, Instant};
 
-use vise_transfer::Event;
+use vise_transfer::{Event, Summary};
 
 use crate::terminal;
 
@@ -23,19 +23,29 @@ impl Progress {
             Event::Warning(warning) => format!("warning: {warning}"),
             Event::Refused { what, reason } => format!("error: {what} is not imported: {reason}"),
             Event::Read(count) if self.is_due() => format!("read {count} entries so far"),
-            Event::Written(count) if self.is_due() => self.total(count) + " so far",
+            Event::Written(count) if self.is_due() => self.total(count, "session") + " so far",
+            Event::Submissions(count) if self.is_due() => {
+                self.total(count, "submission") + " so far"
+            }
             _ => return,
         };
         terminal::note(terminal::harmless(&line));
     }
 
-    /// Prints the final count, followed by any remarks.
-    pub(super) fn finish(&self, count: u64, remarks: &str) {
-        terminal::note(self.total(count) + remarks);
+    /// Prints the final counts, followed by any remarks.
+    pub(super) fn finish(&self, summary: &Summary, remarks: &str) {
+        let mut line = self.total(summary.written, "session");
+        if summary.submissions > 0 {
+            line += &format!(
+                " and {}",
+                terminal::count(summary.submissions, "submission")
+            );
+        }
+        terminal::note(line + remarks);
     }
 
-    fn total(&self, count: u64) -> String {
-        format!("{} {}", self.verb, terminal::count(count, "session"))
+    fn total(&self, count: u64, noun: &str) -> String {
+        format!("{} {}", self.verb, terminal::count(count, noun))
     }
 
     fn is_due(&mut self) -> bool {
