@@ -57,30 +57,32 @@ impl TryFrom<String> for AddressRange {
 pub struct Token(String);
 
 impl Token {
+    pub(crate) fn is_bearer_in(&self, head: &Parts) -> bool {
+        let value = head.headers.get(AUTHORIZATION);
+        let parts = value.and_then(|value| value.as_bytes().split_at_checked("bearer ".len()));
+        parts.is_some_and(|(scheme, given)| {
+            scheme.eq_ignore_ascii_case(b"bearer ") && self.matches(given.trim_ascii())
+        })
+    }
+
+    fn matches(&self, given: &[u8]) -> bool {
+        given.ct_eq(self.0.as_bytes()).into()
+    }
+
     pub(crate) fn is_in(&self, head: &Parts) -> bool {
-        let matches = |given: &[u8]| bool::from(given.ct_eq(self.0.as_bytes()));
-        let is_bearer = |value: &[u8]| {
-            let parts = value.split_at_checked("bearer ".len());
-            parts.is_some_and(|(scheme, given)| {
-                scheme.eq_ignore_ascii_case(b"bearer ") && matches(given.trim_ascii())
-            })
-        };
         let query = head.uri.query().unwrap_or("");
         // A token pasted into a URL is often not encoded, and then its `+` must stay a plus.
         query
             .split('&')
             .filter_map(|pair| pair.strip_prefix("token="))
-            .any(|given| matches(given.as_bytes()))
+            .any(|given| self.matches(given.as_bytes()))
             || form_urlencoded::parse(query.as_bytes())
-                .any(|(name, given)| name == "token" && matches(given.as_bytes()))
-            || head
-                .headers
-                .get(AUTHORIZATION)
-                .is_some_and(|value| is_bearer(value.as_bytes()))
+                .any(|(name, given)| name == "token" && self.matches(given.as_bytes()))
+            || self.is_bearer_in(head)
             || head
                 .headers
                 .get("x-vise-token")
-                .is_some_and(|value| matches(value.as_bytes()))
+                .is_some_and(|value| self.matches(value.as_bytes()))
     }
 }
 

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod access;
+mod admin;
 mod config;
 mod credentials;
 mod detached;
@@ -10,6 +11,7 @@ mod routes;
 mod server;
 mod shared;
 
+pub use admin::{AdminListenError, AdminListener};
 pub use config::Config;
 pub use credentials::{AddressRange, Token};
 pub use listen::{ListenError, Listener};

@@ -69,21 +69,12 @@ impl Server {
             return Err(ListenError::Unguarded(address));
         }
         raise_file_limit(config);
-        let bind = || {
-            let socket = if address.is_ipv4() {
-                TcpSocket::new_v4()
-            } else {
-                TcpSocket::new_v6()
-            }?;
-            socket.set_reuseaddr(cfg!(unix))?;
-            socket.bind(address)?;
-            Ok(Listener {
-                server: self.clone(),
-                address: socket.local_addr()?,
-                socket: socket.listen(BACKLOG)?,
-            })
-        };
-        bind().map_err(|error| ListenError::Bind(address, error))
+        let (socket, address) = bind(address).map_err(|error| ListenError::Bind(address, error))?;
+        Ok(Listener {
+            server: self.clone(),
+            socket,
+            address,
+        })
     }
 }
 
@@ -98,14 +89,7 @@ impl Listener {
         let Self { server, socket, .. } = self;
         let config = &server.0.config;
         server.service().start_upkeep();
-        let mut protocol = http1::Builder::new();
-        protocol
-            .timer(TokioTimer::new())
-            .header_read_timeout(config.read_timeout);
-        protocol
-            .max_buf_size(MAX_HEAD_BYTES)
-            .half_close(true)
-            .writev(false);
+        let protocol = protocol(config);
         let room = Arc::new(Semaphore::new(config.max_connections));
         let connections = GracefulShutdown::new();
         let mut stop = pin!(stop);
@@ -122,9 +106,7 @@ impl Listener {
                     Refusal::Connections.message(),
                     Some(peer.ip()),
                 );
-                let _ = stream
-                    .into_std()
-                    .and_then(|mut stream| stream.write(TOO_MANY_CONNECTIONS));
+                turn_away(stream);
                 continue;
             };
             let _ = stream.set_nodelay(true);
@@ -152,7 +134,38 @@ impl Listener {
     }
 }
 
-async fn accept(socket: &TcpListener) -> (TcpStream, SocketAddr) {
+/// A listening socket, and its address with the port that the system chose.
+pub(crate) fn bind(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
+    let socket = if address.is_ipv4() {
+        TcpSocket::new_v4()
+    } else {
+        TcpSocket::new_v6()
+    }?;
+    socket.set_reuseaddr(cfg!(unix))?;
+    socket.bind(address)?;
+    let address = socket.local_addr()?;
+    Ok((socket.listen(BACKLOG)?, address))
+}
+
+pub(crate) fn protocol(config: &Config) -> http1::Builder {
+    let mut protocol = http1::Builder::new();
+    protocol
+        .timer(TokioTimer::new())
+        .header_read_timeout(config.read_timeout);
+    protocol
+        .max_buf_size(MAX_HEAD_BYTES)
+        .half_close(true)
+        .writev(false);
+    protocol
+}
+
+pub(crate) fn turn_away(stream: TcpStream) {
+    let _ = stream
+        .into_std()
+        .and_then(|mut stream| stream.write(TOO_MANY_CONNECTIONS));
+}
+
+pub(crate) async fn accept(socket: &TcpListener) -> (TcpStream, SocketAddr) {
     loop {
         match socket.accept().await {
             Ok(accepted) => return accepted,

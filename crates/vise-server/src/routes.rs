@@ -22,7 +22,7 @@ use crate::shared::Shared;
 type Response = axum::http::Response<Full<Bytes>>;
 
 const TEXT: &str = "text/plain; charset=utf-8";
-const JSON: &str = "application/json";
+pub(crate) const JSON: &str = "application/json";
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 const HEALTH: &str = "/healthz";
@@ -58,7 +58,7 @@ where
     if let Err(refusal) = access::admit(&shared.config, &head, client) {
         return refuse(&shared, refusal, client);
     }
-    let body = match read(&shared.config, body).await {
+    let body = match read(&shared.config, shared.config.max_body, body).await {
         Ok(body) => body,
         Err(refusal) => return refuse(&shared, refusal, client),
     };
@@ -87,16 +87,15 @@ where
     .await
 }
 
-async fn read<B: Body<Error: Into<BoxError>>>(config: &Config, body: B) -> Result<Bytes, Refusal> {
-    if body.size_hint().lower() > config.max_body as u64 {
+pub(crate) async fn read<B: Body<Error: Into<BoxError>>>(
+    config: &Config,
+    max_bytes: usize,
+    body: B,
+) -> Result<Bytes, Refusal> {
+    if body.size_hint().lower() > max_bytes as u64 {
         return Err(Refusal::TooLarge);
     }
-    match timeout(
-        config.read_timeout,
-        Limited::new(body, config.max_body).collect(),
-    )
-    .await
-    {
+    match timeout(config.read_timeout, Limited::new(body, max_bytes).collect()).await {
         Ok(Ok(body)) => Ok(body.to_bytes()),
         Ok(Err(error)) if error.is::<LengthLimitError>() => Err(Refusal::TooLarge),
         Ok(Err(_)) => Err(Refusal::Malformed),
@@ -142,6 +141,10 @@ async fn page(shared: &Shared, path: &str, head: &Parts, client: Option<IpAddr>)
 
 fn refuse(shared: &Shared, refusal: Refusal, client: Option<IpAddr>) -> Response {
     shared.refused(refusal, refusal.message(), client);
+    refusal_response(refusal)
+}
+
+pub(crate) fn refusal_response(refusal: Refusal) -> Response {
     let mut response = error(refusal.status(), refusal.message());
     response
         .headers_mut()
@@ -154,7 +157,7 @@ fn refuse(shared: &Shared, refusal: Refusal, client: Option<IpAddr>) -> Response
     response
 }
 
-fn wrong_method(methods: &[Method]) -> Response {
+pub(crate) fn wrong_method(methods: &[Method]) -> Response {
     let allowed = methods
         .iter()
         .map(Method::as_str)
@@ -170,7 +173,7 @@ fn wrong_method(methods: &[Method]) -> Response {
     response
 }
 
-fn error(status: StatusCode, message: &str) -> Response {
+pub(crate) fn error(status: StatusCode, message: &str) -> Response {
     response(
         status,
         JSON,
@@ -178,7 +181,11 @@ fn error(status: StatusCode, message: &str) -> Response {
     )
 }
 
-fn response(status: StatusCode, content_type: &'static str, body: impl Into<Bytes>) -> Response {
+pub(crate) fn response(
+    status: StatusCode,
+    content_type: &'static str,
+    body: impl Into<Bytes>,
+) -> Response {
     let mut response = Response::new(Full::new(body.into()));
     *response.status_mut() = status;
     response

@@ -1,3 +1,4 @@
+mod admin;
 mod descriptions;
 mod options;
 mod signals;
@@ -40,6 +41,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "NAME", value_parser = descriptions::built_in)]
     print_gateway: Option<&'static str>,
     #[command(flatten)]
+    admin: admin::Args,
+    #[command(flatten)]
     options: Box<Options>,
 }
 
@@ -77,6 +80,7 @@ async fn serve(server: &Server, args: &Args, written: &Config) -> Result<()> {
         }
         Err(error) => bail!("{error}; give another address with --listen"),
     };
+    let admin = args.admin.listen(server).await?;
     // A service may have no standard output, and must serve all the same.
     let _ = writeln!(io::stdout(), "listening on http://{}", listener.address());
     tracing::info!(address = %listener.address(), "started");
@@ -95,7 +99,7 @@ async fn serve(server: &Server, args: &Args, written: &Config) -> Result<()> {
         }
         tracing::info!("finishing the turns in flight");
     };
-    listener.serve(stop).await;
+    admin::serve_beside(admin, listener.serve(stop)).await;
     Ok(())
 }
 

@@ -12,7 +12,6 @@ use tempfile::TempDir;
 
 use crate::http;
 use crate::process::wait_until;
-use crate::rig::Dev;
 
 pub const TAB: &str = "\u{E004}";
 pub const ESCAPE: &str = "\u{E00C}";
@@ -40,8 +39,8 @@ pub struct Browser {
 }
 
 impl Browser {
-    /// Opens the page in a window of 1366 by 768.
-    pub fn open(dev: &Dev) -> Self {
+    /// Opens a page in a window of 1366 by 768.
+    pub fn at(url: &str) -> Self {
         let chromium = find(
             "CHROMIUM",
             &["chromium", "chromium-browser", "google-chrome"],
@@ -82,15 +81,11 @@ impl Browser {
         let started = browser.post("", json!({ "capabilities": { "alwaysMatch": options } }));
         browser.session = format!("/{}", started["sessionId"].as_str().unwrap());
         browser.resize(1366, 768);
-        browser.post(
-            "/url",
-            json!({ "url": format!("http://{}/", dev.server.address) }),
-        );
-        browser.wait_for("#screen", "Press Enter to dial");
+        browser.post("/url", json!({ "url": url }));
         browser
     }
 
-    fn post(&self, path: &str, body: Value) -> Value {
+    pub fn post(&self, path: &str, body: Value) -> Value {
         let request = format!("POST /session{}{path}", self.session);
         http::send(self.address, &request, &body.to_string())
             .unwrap()

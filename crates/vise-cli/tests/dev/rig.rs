@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use crate::browser::Browser;
 use crate::http::{self, Message};
 use crate::process::{App, Running, vise, wait_until};
 
@@ -148,5 +149,13 @@ fn copy(from: &Path, to: &Path) {
         } else {
             fs::copy(entry.path(), target).unwrap();
         }
+    }
+}
+
+impl Browser {
+    pub fn open(dev: &Dev) -> Self {
+        let browser = Self::at(&format!("http://{}/", dev.server.address));
+        browser.wait_for("#screen", "Press Enter to dial");
+        browser
     }
 }
