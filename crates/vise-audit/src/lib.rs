@@ -2,6 +2,7 @@
 
 mod check;
 mod condition;
+mod flow_code;
 mod graph;
 pub mod trace;
 pub mod transcript;

@@ -3,8 +3,9 @@
 use foldhash::{HashMap, HashSet};
 use vise_engine::{Application, Problem};
 
+use super::code::{Code, Level};
+use super::options::CheckOptions;
 use super::rules::Candidate;
-use super::{CheckOptions, Code, Level};
 
 pub(super) struct Levels<'a> {
     application: &'a Application,

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{Code, Level};
+use super::code::{Code, Level};
 
 /// What [`check`](crate::check) assumes and reports: the `[check]` table of `vise.toml`.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]

@@ -4,7 +4,7 @@ use serde::Serialize;
 use vise_engine::{Language, Problem};
 use vise_render::Usage;
 
-use super::{Code, Level};
+use super::code::{Code, Level};
 
 /// What [`check`](crate::check) found.
 #[derive(Clone, Debug)]

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use vise_engine::{Application, Position};
 use vise_state::NodeId;
-use vise_vm::flow::{Flow, Instruction, MenuKind, Screen};
+use vise_vm::flow::{Flow, Instruction, Screen};
 
 use super::types::{Edge, EdgeKind, Graph, Node};
 use crate::condition;
+use crate::flow_code::is_reason;
 
 /// Something that happens on a way between two screens.
 #[derive(Clone, PartialEq)]
@@ -119,9 +120,7 @@ pub(super) fn add(
 
 /// The screen of a statement, but not one that only says why a statement stopped.
 fn written_screen(instruction: &Instruction) -> Option<&Screen> {
-    instruction.screen().filter(
-        |_| !matches!(instruction, Instruction::Menu(menu) if menu.kind == MenuKind::Reason),
-    )
+    instruction.screen().filter(|_| !is_reason(instruction))
 }
 
 /// The instructions that one turn can reach from `start`, each with the marks that every way to it has.

@@ -3,8 +3,10 @@ use std::sync::Arc;
 
 use vise_engine::{Application, Flags, Location, Position, Screen, Session};
 use vise_state::NodeId;
-use vise_vm::flow::{Instruction, MenuKind, TextId};
+use vise_vm::flow::{Instruction, TextId};
 use vise_vm::{Label, Op};
+
+use crate::flow_code::{instructions, is_reason};
 
 /// The nodes, screens and choices that transcripts of one application have reached.
 #[derive(Clone, Debug, Default)]
@@ -36,23 +38,19 @@ impl Coverage {
 
     /// How many screens the flows have, and the places of those never shown.
     pub fn missed_screens(&self, application: &Application) -> (usize, Vec<Location>) {
-        let program = application.program();
-        let (mut count, mut missed) = (0, Vec::new());
-        for node in program.nodes() {
-            for (index, instruction) in (0..).zip(program.flow(node).unwrap_or_default()) {
-                let is_reason =
-                    matches!(instruction, Instruction::Menu(menu) if menu.kind == MenuKind::Reason);
-                if let Some(screen) = instruction.screen().filter(|_| !is_reason) {
-                    count += 1;
-                    missed.extend(
-                        application
-                            .location(Position { node, index })
-                            .filter(|_| !self.screens.contains(&screen.name)),
-                    );
-                }
-            }
-        }
-        (count, missed)
+        let written =
+            instructions(application.program()).filter(|(_, instruction)| !is_reason(instruction));
+        let screens: Vec<_> = written
+            .filter_map(|(at, instruction)| Some((at, instruction.screen()?)))
+            .collect();
+        let missed = screens
+            .iter()
+            .filter(|(_, screen)| !self.screens.contains(&screen.name));
+        let mut missed: Vec<_> = missed
+            .filter_map(|(at, _)| application.location(*at))
+            .collect();
+        missed.sort_by(|one, other| (&one.file, one.line).cmp(&(&other.file, other.line)));
+        (screens.len(), missed)
     }
 
     /// How many `INCMP`s and entries of flows the application has, and the places of those never chosen.
@@ -73,26 +71,24 @@ impl Coverage {
             choices.len(),
             Vec::from_iter(missed.filter_map(|choice| application.location(*choice))),
         );
-        for node in program.nodes() {
-            for (index, instruction) in (0..).zip(program.flow(node).unwrap_or_default()) {
-                let Instruction::Menu(menu) = instruction else {
-                    continue;
-                };
-                count += menu.entries.len();
-                for entry in menu
-                    .entries
-                    .iter()
-                    .filter(|entry| !self.entries.contains(&entry.label))
-                {
-                    let found = application
-                        .location(Position { node, index })
-                        .zip(application.flow_text(entry.label, None));
-                    missed.extend(found.map(|(mut location, (_, label))| {
-                        (location.line, location.text) =
-                            (Some(label.line), format!("{} {:?}", entry.key, label.text));
-                        location
-                    }));
-                }
+        for (at, instruction) in instructions(program) {
+            let Instruction::Menu(menu) = instruction else {
+                continue;
+            };
+            count += menu.entries.len();
+            for entry in menu
+                .entries
+                .iter()
+                .filter(|entry| !self.entries.contains(&entry.label))
+            {
+                let found = application
+                    .location(at)
+                    .zip(application.flow_text(entry.label, None));
+                missed.extend(found.map(|(mut location, (_, label))| {
+                    (location.line, location.text) =
+                        (Some(label.line), format!("{} {:?}", entry.key, label.text));
+                    location
+                }));
             }
         }
         (count, missed)

@@ -243,3 +243,27 @@ fn a_comment_sets_the_level_of_a_statement() {
     )
     .finds(&[]);
 }
+
+#[test]
+fn every_do_counts_towards_the_limit_of_a_turn() {
+    for (times, is_too_long) in [(12, false), (24, true)] {
+        let [root, middle, last] =
+            ["do middle", "do last", "reset seen"].map(|line| format!("  {line}\n").repeat(times));
+        let app = flows(&format!(
+            "flow root\n{root}  end 'Bye'\nflow middle\n{middle}flow last\n{last}"
+        ));
+        let turn = vise_engine::Engine::new(app.application())
+            .turn(&mut vise_engine::Session::new("1"), "");
+        let codes: Vec<_> = app
+            .report()
+            .findings()
+            .iter()
+            .map(|finding| finding.code.name())
+            .collect();
+        assert_eq!(
+            (turn.is_err(), codes == ["too-long"]),
+            (is_too_long, is_too_long),
+            "{codes:?}"
+        );
+    }
+}

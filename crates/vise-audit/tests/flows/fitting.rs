@@ -167,3 +167,20 @@ fn a_condition_in_a_text_tells_nothing_of_the_form_that_is_shown() {
     let text = "flow root\n  pick x from hrows 'X'\n    size 20\n  ask y digits 1 '{{#if (eq x \\'a\\')}}{{x}}{{x}}{{x}}{{/if}}?'\n  end 'Bye'";
     flows(text).size(60).finds(&["overflow :4 [1]"]);
 }
+
+#[test]
+fn a_text_that_is_one_name_is_measured_too() {
+    flows("flow root\n  ask a digits 1 'A'\n  get h 200\n  ask x digits 1 '{{h}}'\n  end 'Bye'")
+        .finds(&["overflow :4 [1]"]);
+}
+
+#[test]
+fn a_language_that_only_a_list_has_is_measured_too() {
+    let text = format!(
+        "flow root\n  language swa\n  pick x from towns '{}'\n  end 'Bye'",
+        "w".repeat(150)
+    );
+    flows(&text)
+        .file("towns.csv", "id,label,label_swa\na,Coast,Pwani ya Kenya\n")
+        .finds(&["overflow :3 swa"]);
+}

@@ -58,7 +58,7 @@ pub fn application(rng: &mut Rng) -> Case {
             text.replace(['a', 'b'], "ሀ")
                 .replace("{{ሀ}}", "{{a}}")
                 .replace("#if ሀ", "#if a")
-                .replace("{{reሀson}}", "{{reason}}")
+                .replace("cሀller", "caller")
         })
         .collect();
     let mut entries: Vec<_> = texts
@@ -66,6 +66,7 @@ pub fn application(rng: &mut Rng) -> Case {
         .zip(&translations)
         .map(|(id, text)| (id.as_str(), text.as_str()))
         .collect();
+    entries.retain(|(id, _)| id.starts_with('t'));
     entries.sort_unstable();
     entries.dedup();
     let rows = (0..rng.u8(1..12)).map(|row| {
@@ -132,6 +133,9 @@ impl Writer<'_> {
                     "{{#if a}}{{c}}{{else}}none{{/if}}",
                 ],
             );
+        }
+        if most > 12 && self.rng.u8(..10) == 0 {
+            text = pick(self.rng, &["{{a}}", "{{b}}", "{{hget}}"]).into();
         }
         self.texts.push(text.clone());
         format!("'{text}'")

@@ -7,11 +7,12 @@ use fastrand::Rng;
 use vise_audit::{Code, Finding, Report, check};
 use vise_engine::{
     Application, Call, Engine, Failure, Fault, FaultKind, Flags, Observer, Outcome, Position,
-    Reply, Session,
+    Reply, Screen, Session,
 };
+use vise_render::{Encoding, RenderError};
 use vise_state::flow::Row;
 use vise_vm::FaultKind as CodeFault;
-use vise_vm::flow::{Instruction, MenuKind};
+use vise_vm::flow::Instruction;
 
 use crate::handler_names;
 use crate::random::{self, ALPHABETS, letters, pick};
@@ -69,7 +70,7 @@ fn no_fault_screen_or_statement_goes_unreported() {
                             context()
                         );
                         assert!(
-                            is_walked(engine.application(), &report, &session),
+                            is_walked(engine.application(), &report, &screen),
                             "{screen:?}\n{}",
                             context()
                         );
@@ -129,6 +130,14 @@ fn the_inputs_of_a_finding_lead_to_its_screen() {
         };
         let report = check(&engine(tight, rng.fork(), hostile), &options);
         let engine = engine(roomy, rng.fork(), hostile);
+        // An empty screen on the way is a fault under any size.
+        if check(&engine, &options)
+            .findings()
+            .iter()
+            .any(|finding| finding.code == Code::EmptyScreen)
+        {
+            continue;
+        }
         let is_at_screen = |finding: &&Finding| {
             finding.code == Code::Overflow
                 && finding.file.as_deref() == Some("app.flow")
@@ -248,24 +257,34 @@ impl Observer for Lines<'_> {
     }
 }
 
-fn is_walked(application: &Application, report: &Report, session: &Session) -> bool {
-    let instruction = application.program().open_instruction(&session.dialog);
-    let is_reason =
-        matches!(instruction, Some(Instruction::Menu(menu)) if menu.kind == MenuKind::Reason);
-    let screen = instruction
-        .and_then(Instruction::screen)
-        .filter(|_| !is_reason);
-    screen.is_none_or(|screen| {
-        report
-            .screens()
-            .iter()
-            .any(|known| known.name.as_deref() == Some(&*screen.name))
-    })
+/// Whether the report has this screen, and with at least its size.
+fn is_walked(application: &Application, report: &Report, screen: &Screen) -> bool {
+    let is_written = *screen.name != *screen.node
+        && !screen.name.contains(".failed")
+        && !screen.name.contains(".refused");
+    let usage = application.settings().layout.measure(&screen.text);
+    // Pages, reasons and foreign values are measured in other ways.
+    let is_comparable = usage.encoding == Encoding::Gsm7
+        && !screen.invalid_input
+        && !screen.has_next
+        && screen.page == 0;
+    let mut known = report
+        .screens()
+        .iter()
+        .filter(|known| known.name.as_deref() == Some(&*screen.name));
+    !is_written
+        || known.any(|known| {
+            !is_comparable
+                || known.is_paged
+                || known.usage.encoding != usage.encoding
+                || usage.used <= known.usage.used
+        })
 }
 
 fn stands_for(finding: &Finding, fault: &Fault) -> bool {
     let is_there = finding.line == fault.location.as_ref().and_then(|location| location.line);
     match fault.kind {
+        FaultKind::Screen(RenderError::Empty) => finding.code == Code::EmptyScreen && is_there,
         FaultKind::Screen(_) => {
             finding.code == Code::Overflow && (is_there || finding.message.contains("TERMINATE"))
         }

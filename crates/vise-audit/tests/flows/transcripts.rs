@@ -90,7 +90,7 @@ fn coverage_counts_screens_and_entries() {
     };
     assert_eq!(
         lines(coverage.missed_screens(engine.application())),
-        (7, vec![15, 5])
+        (7, vec![5, 15])
     );
     assert_eq!(
         lines(coverage.missed_choices(engine.application())),

@@ -8,4 +8,4 @@ mod slots;
 pub(super) use bindings::{Width, list_of};
 pub(super) use branches::Next;
 pub(super) use samples::{Sample, Wish, holds, samples, value_for, wrong_answer};
-pub(super) use slots::{Effect, EffectId, FlowSlots, instructions};
+pub(super) use slots::{Effect, EffectId, FlowSlots};

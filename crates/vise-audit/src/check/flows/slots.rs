@@ -11,6 +11,7 @@ use vise_vm::flow::{CALLER, Comparison, Condition, Instruction, Literal};
 use super::bindings::{self, Binding, Values, Width};
 use super::branches::{self, Branch, Next};
 use super::samples::holds;
+use crate::flow_code::{instructions, texts_of};
 
 /// What a step does to some slots: for each, whether it may then be clear, and whether it may be set.
 #[derive(Default)]
@@ -68,18 +69,6 @@ pub(in crate::check) struct FlowSlots<'a> {
     outcomes: HashMap<Position, [EffectId; 2]>,
 }
 
-/// Every instruction of every flow.
-pub(in crate::check) fn instructions(
-    program: &Program,
-) -> impl Iterator<Item = (Position, &Instruction)> {
-    program.nodes().flat_map(move |node| {
-        (0..).map_while(move |index| {
-            let at = Position { node, index };
-            Some((at, program.flow_instruction(at)?))
-        })
-    })
-}
-
 impl<'a> FlowSlots<'a> {
     /// The flags that flows test.
     pub(in crate::check) fn tested_flags(program: &Program) -> Vec<u32> {
@@ -113,10 +102,8 @@ impl<'a> FlowSlots<'a> {
             return slots;
         }
         (slots.back, slots.up, slots.end) = (first, first + 1, first + 2);
-        for (template, _) in application
-            .flow_texts()
-            .filter_map(|text| application.flow_text(text, None))
-        {
+        let texts = instructions(program).flat_map(|(_, instruction)| texts_of(instruction));
+        for (template, _) in texts.filter_map(|(text, _)| application.flow_text(text, None)) {
             for placeholder in template.placeholders() {
                 slots.name(&placeholder.name).is_shown = true;
             }

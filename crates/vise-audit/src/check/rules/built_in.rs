@@ -7,7 +7,7 @@ use vise_vm::flow::{Instruction, Source};
 
 use super::candidate::Candidate;
 use super::context::Context;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::walk::{Edge, Event, Observed};
 
 /// The built-in texts that flows can show, each with a language in which it can.
@@ -72,7 +72,7 @@ pub(super) fn find(
         .languages
         .iter()
         .flatten()
-        .filter(|language| language.code() != "eng")
+        .filter(|language| language.code() != "eng" && model.has_texts_in(Some(**language)))
     {
         let screens = paged
             .iter()

@@ -1,8 +1,9 @@
 use vise_engine::{Language, Position, Source};
 
+use crate::check::code::Code;
 use crate::check::model::Model;
+use crate::check::report::Finding;
 use crate::check::walk::{Event, Need, Observation, Paths, Reproduction, Variable, cost_of};
-use crate::check::{Code, Finding};
 
 /// The most variables that a detour goes round.
 const MAX_AVOIDED: usize = 8;

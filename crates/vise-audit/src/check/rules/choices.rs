@@ -6,7 +6,7 @@ use vise_vm::{Destination, Entry, Op, SelectorId};
 use super::candidate::Candidate;
 use super::context::Context;
 use super::lines;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::walk::{Event, Observed};
 
 /// What the turn after a screen does with its input.

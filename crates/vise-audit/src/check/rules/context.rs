@@ -9,7 +9,7 @@ use vise_state::NodeId;
 use vise_vm::flow::{Instruction, Screen};
 
 use super::candidate::{Candidate, Key};
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::model::Model;
 use crate::check::walk::{Cost, Event, Observation, Paths, Phase, Walk, cost_of};
 

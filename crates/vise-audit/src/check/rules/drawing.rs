@@ -12,7 +12,7 @@ use super::context::Context;
 use super::screen::{NOT_LOADED, Screen, up_to};
 use super::sizes::{self, Sizes};
 use super::{choices, encoding};
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::model::{Model, Source};
 use crate::check::walk::{Need, Observed};
 

@@ -7,7 +7,7 @@ use super::candidate::Candidate;
 use super::characters::shown_characters;
 use super::context::Context;
 use super::screen::Screen;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::walk::Need;
 
 /// A letter that the GSM alphabet lacks, and that has no plain equivalent. It takes two bytes.

@@ -8,7 +8,7 @@ use vise_vm::FaultKind as CodeFault;
 
 use super::candidate::Candidate;
 use super::context::Context;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::walk::{Event, MAX_PENDING, Need, Observation, Observed};
 
 /// How many unexplored nodes a message names.

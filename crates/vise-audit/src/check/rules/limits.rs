@@ -1,16 +1,15 @@
-//! The limits on frames and on instructions.
+//! The limit on frames.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashSet;
 use vise_engine::Position;
 use vise_state::{Dialog, NodeId};
-use vise_vm::MAX_STEPS;
 
 use super::candidate::Candidate;
 use super::components::components;
 use super::context::Context;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::walk::{Cost, Edge, Event, Phase};
 
 /// A move down from one node to another.
@@ -32,7 +31,6 @@ pub(super) fn find(context: &mut Context<'_>, looping: &HashSet<Position>) {
     let component = components(context.model.program.nodes().len(), &pairs);
     stack_growth(context, &descents, &component, looping);
     too_deep(context, &descents, &component);
-    too_long(context);
 }
 
 /// Each with its cheapest edge, the cheapest first.
@@ -158,57 +156,5 @@ impl Descent<'_> {
             .at(self.at)
             .via(self.edge.from, &self.edge.events)
             .unstable()
-    }
-}
-
-/// The longest turn, in which cycles count for nothing, as they have findings of their own.
-fn too_long(context: &mut Context<'_>) {
-    let walk = context.walk;
-    let reached = walk
-        .edges
-        .iter()
-        .filter(|edge| context.is_reached(edge.from));
-    let mut edges: Vec<_> = reached.collect();
-    let pairs: Vec<_> = edges
-        .iter()
-        .filter(|edge| !context.is_screen(edge.to))
-        .map(|edge| (edge.from, edge.to))
-        .collect();
-    let component = components(walk.states.len(), &pairs);
-    edges.sort_by_key(|edge| component[edge.from]);
-    let mut before = vec![0_u32; component.len()];
-    for edge in edges
-        .iter()
-        .filter(|edge| !context.is_screen(edge.to) && component[edge.from] != component[edge.to])
-    {
-        let steps = before[component[edge.from]].saturating_add(edge.steps);
-        before[component[edge.to]] = steps.max(before[component[edge.to]]);
-    }
-    let runs = edges
-        .iter()
-        .map(|edge| (edge.from, &edge.events, edge.steps));
-    let observations = walk
-        .observations
-        .iter()
-        .filter(|seen| context.is_reached(seen.state));
-    let mut runs = runs.chain(observations.map(|seen| (seen.state, &seen.events, seen.steps)));
-    if let Some((state, events, _)) =
-        runs.find(|(state, _, steps)| before[component[*state]].saturating_add(*steps) > MAX_STEPS)
-    {
-        let message = format!(
-            "a turn may run more than {MAX_STEPS} instructions by here; add {} on the way",
-            if context.model.program.is_flow(walk.node(state)) {
-                "a screen"
-            } else {
-                "a `HALT`"
-            }
-        );
-        let at = walk.states[state].control.pending.first();
-        context.report(
-            Candidate::new(Code::TooLong, message)
-                .at(at)
-                .via(state, events)
-                .unstable(),
-        );
     }
 }

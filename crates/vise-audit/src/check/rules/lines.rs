@@ -5,7 +5,7 @@ use vise_engine::Source;
 use super::candidate::Candidate;
 use super::characters::{is_visible, shown_characters};
 use super::context::Context;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::model;
 use crate::check::walk::Phase;
 

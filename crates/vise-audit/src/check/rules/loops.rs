@@ -13,7 +13,7 @@ use vise_state::SymbolId;
 use super::candidate::Candidate;
 use super::components::components;
 use super::context::Context;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::walk::{Edge, Event, Link, Phase, Walk, cost_of};
 
 /// The most edges that are looked at to tell cycles apart. What is left then counts as a cycle.

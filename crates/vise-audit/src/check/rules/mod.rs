@@ -16,6 +16,7 @@ mod loops;
 mod screen;
 mod sizes;
 mod skipped;
+mod steps;
 mod texts;
 mod typos;
 mod values;
@@ -38,6 +39,7 @@ pub(super) fn apply(walk: &Walk<'_>) -> (Vec<Candidate>, Sizes) {
     values::find(&mut context, &uses);
     let looping = loops::find(&mut context);
     limits::find(&mut context, &looping);
+    steps::find(&mut context);
     texts::find(&mut context);
     built_in::find(&mut context, &uses.paged, &shown);
     skipped::find(&mut context);

@@ -6,7 +6,7 @@ use vise_state::{NodeId, SymbolId};
 use vise_vm::Op;
 
 use super::candidate::Candidate;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::model::{Model, Source};
 use crate::check::walk::{Need, State};
 

@@ -8,7 +8,7 @@ use vise_state::{EntryId, NodeId};
 
 use super::screen::Screen;
 use crate::check::model::Model;
-use crate::check::{Part, ScreenSize};
+use crate::check::report::{Part, ScreenSize};
 
 /// A node, the instruction that shows it, its menu, and the language.
 type Key = (NodeId, Option<Position>, Vec<EntryId>, Option<Language>);

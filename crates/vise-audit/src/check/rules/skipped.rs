@@ -7,7 +7,7 @@ use vise_vm::{Op, Program};
 
 use super::candidate::Candidate;
 use super::context::Context;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::model::Source;
 use crate::check::walk::{Need, Observed};
 

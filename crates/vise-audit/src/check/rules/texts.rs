@@ -6,13 +6,15 @@ use foldhash::HashSet;
 use vise_engine::{BUILT_IN_LABELS, FLOW_LABELS, Language, Position, Source, Unit};
 use vise_render::gsm;
 use vise_state::NodeId;
-use vise_vm::flow::{Instruction, MenuKind, Pick, Source as Rows, TextId};
+use vise_vm::flow::TextId;
 
 use super::candidate::Candidate;
 use super::characters::{is_visible, shown_characters};
 use super::context::Context;
+use crate::check::code::Code;
+use crate::check::model;
 use crate::check::walk::{Event, Observed};
-use crate::check::{Code, model};
+use crate::flow_code::texts_of;
 
 /// The most characters of a flow's text that a message quotes.
 const MAX_QUOTED: usize = 40;
@@ -60,7 +62,11 @@ pub(super) fn find(context: &mut Context<'_>) {
     let default_has_templates = default_has_templates(model);
     for used in uses(context) {
         empty_texts(context, &used, default_has_templates);
-        for &language in &model.languages {
+        for &language in model
+            .languages
+            .iter()
+            .filter(|language| model.has_texts_in(**language))
+        {
             let source = used.source(context, language);
             dropped_placeholders(context, &used, language);
             let is_own = source.is_some_and(|source| source.language == language);
@@ -105,21 +111,8 @@ fn uses<'a>(context: &Context<'a>) -> Vec<Use<'a>> {
             });
         }
     }
-    for (state, at, instruction, screen) in context.flow_screens() {
-        let labels: Vec<_> = match instruction {
-            Instruction::Menu(menu) if menu.kind == MenuKind::Reason => continue,
-            Instruction::Menu(menu) => menu.entries.iter().map(|entry| entry.label).collect(),
-            Instruction::Pick(Pick {
-                source: Rows::Written(rows),
-                ..
-            }) => rows.iter().map(|(_, label)| *label).collect(),
-            _ => Vec::new(),
-        };
-        let own = [screen.text]
-            .into_iter()
-            .chain(screen.error)
-            .map(|text| Text::Flow(text, false));
-        let texts = own.chain(labels.into_iter().map(|text| Text::Flow(text, true)));
+    for (state, at, instruction, _) in context.flow_screens() {
+        let texts = texts_of(instruction).map(|(text, is_label)| Text::Flow(text, is_label));
         uses.extend(texts.map(|text| Use {
             text,
             at: Some(at),

@@ -6,7 +6,7 @@ use vise_engine::Position;
 
 use super::candidate::Candidate;
 use super::context::Context;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::walk::{Event, Observed, Phase};
 
 pub(super) fn find(context: &mut Context<'_>) {

@@ -9,7 +9,7 @@ use vise_vm::Op;
 use super::candidate::Candidate;
 use super::context::Context;
 use super::drawing::Uses;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::model::Source;
 use crate::check::walk::{Event, Need, Observation, Observed};
 

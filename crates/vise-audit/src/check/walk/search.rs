@@ -135,6 +135,11 @@ impl<'a> Walk<'a> {
         self.frames[self.states[state].frame].node
     }
 
+    /// Whether a state is in a flow that a `do` runs.
+    pub(in crate::check) fn is_nested(&self, state: usize) -> bool {
+        self.frames[self.states[state].frame].kind == FrameKind::Nested
+    }
+
     pub(in crate::check) fn edges_from(&self, state: usize) -> impl Iterator<Item = &Edge> {
         self.states[state]
             .edges

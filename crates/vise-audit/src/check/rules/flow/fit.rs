@@ -3,18 +3,20 @@
 use vise_engine::{Application, Position, Unit};
 use vise_render::{PromptKind, RenderError, gsm};
 use vise_state::flow::Choices;
-use vise_vm::flow::{Condition, Instruction, MenuKind, Screen, TextId};
+use vise_vm::flow::{Condition, Instruction, Screen, TextId};
 
 use super::offers::{Label, offers};
 use super::pages::{FlowScreen, Page, width_of};
+use crate::check::code::Code;
 use crate::check::flows::Width;
+use crate::check::report::{Part, ScreenSize};
 use crate::check::rules::built_in::Shown;
 use crate::check::rules::candidate::Candidate;
 use crate::check::rules::context::Context;
 use crate::check::rules::encoding;
 use crate::check::rules::sizes::{self, Sizes};
 use crate::check::walk::Need;
-use crate::check::{Code, Part, ScreenSize};
+use crate::flow_code::is_reason;
 
 pub(super) fn find(context: &mut Context<'_>, sizes: &mut Sizes, shown: &mut Shown) {
     let (model, walk) = (context.model, context.walk);
@@ -62,11 +64,6 @@ pub(super) fn find(context: &mut Context<'_>, sizes: &mut Sizes, shown: &mut Sho
             }
         }
     }
-}
-
-/// Whether the compiler added the screen, to show why a statement was refused or has failed.
-fn is_reason(instruction: &Instruction) -> bool {
-    matches!(instruction, Instruction::Menu(menu) if menu.kind == MenuKind::Reason)
 }
 
 struct Proof<'p, 's, 'a> {
@@ -225,6 +222,9 @@ impl Proof<'_, '_, '_> {
             false => format!("`{}`", self.screen.name),
         };
         let remedy = match self.drawn.kind {
+            PromptKind::Text if self.drawn.offer.items.is_empty() => {
+                "shorten the labels that stand on every page"
+            }
             PromptKind::Text => {
                 "shorten the entries, which stand on every page, or make it a `menu`"
             }
@@ -322,7 +322,10 @@ impl Proof<'_, '_, '_> {
 
     /// Measures the screen as a network would send it.
     fn wrong_unit(&mut self) {
-        if self.drawn.layout.unit != Unit::Bytes || self.drawn.layout.size == 0 {
+        if is_reason(self.drawn.instruction)
+            || self.drawn.layout.unit != Unit::Bytes
+            || self.drawn.layout.size == 0
+        {
             return;
         }
         let layout = encoding::as_sent(self.drawn.layout);

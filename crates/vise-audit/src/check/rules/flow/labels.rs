@@ -5,7 +5,7 @@ use vise_state::flow::Choices;
 use vise_vm::flow::{Instruction, ascii_digits};
 
 use super::offers::{Label, Offer, offers};
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::rules::candidate::Candidate;
 use crate::check::rules::context::Context;
 

@@ -6,14 +6,14 @@ use foldhash::HashSet;
 use vise_engine::{FaultKind, Position};
 use vise_state::SymbolId;
 use vise_vm::FaultKind as CodeFault;
-use vise_vm::flow::{Instruction, MenuKind};
+use vise_vm::flow::Instruction;
 
 use super::reach::onward;
-use crate::check::Code;
-use crate::check::flows::instructions;
+use crate::check::code::Code;
 use crate::check::rules::candidate::Candidate;
 use crate::check::rules::context::Context;
 use crate::check::walk::{Edge, Event, Need, Observation, Observed};
+use crate::flow_code::{instructions, is_reason};
 
 pub(super) fn find(context: &mut Context<'_>) {
     let mut reached = HashSet::default();
@@ -93,8 +93,7 @@ fn unreachable_statements(context: &mut Context<'_>, reached: &HashSet<Position>
     let flows: HashSet<_> = reached.iter().map(|at| at.node).collect();
     let is_written = |instruction: &Instruction| match instruction {
         Instruction::Enter | Instruction::Jump(_) | Instruction::Return => false,
-        Instruction::Menu(menu) => menu.kind != MenuKind::Reason,
-        _ => true,
+        _ => !is_reason(instruction),
     };
     let written = instructions(context.model.program)
         .filter(|(at, instruction)| flows.contains(&at.node) && is_written(instruction));

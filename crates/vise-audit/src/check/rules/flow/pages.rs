@@ -8,9 +8,9 @@ use vise_render::{
 use vise_vm::flow::{CALLER, CALLER_SIZE, Instruction, TextId};
 
 use super::offers::{Label, Offer};
-use crate::check::Part;
 use crate::check::flows::Width;
 use crate::check::model::Model;
+use crate::check::report::Part;
 use crate::check::rules::characters::shown_characters;
 use crate::check::walk::Facts;
 

@@ -6,7 +6,7 @@ use vise_engine::Position;
 use vise_vm::flow::{Instruction, MAX_ROWS, Source};
 
 use super::reach::onward;
-use crate::check::Code;
+use crate::check::code::Code;
 use crate::check::flows::{Sample, list_of, samples};
 use crate::check::model::Model;
 use crate::check::rules::candidate::Candidate;
