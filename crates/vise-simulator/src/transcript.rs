@@ -1,7 +1,7 @@
 //! Turns a history into a transcript that `vise test` passes.
 //!
 //! A test plays on today's code, offline, under other idempotency keys. So the history is played again
-//! in just that way, and what only the live call could give is stood in for or left open.
+//! in just that way, and what only the live call could give is replaced by a `handler` line or left open.
 
 use std::collections::BTreeMap;
 

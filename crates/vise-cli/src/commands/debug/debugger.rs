@@ -13,9 +13,25 @@ use vise_engine::{
 };
 
 use super::breakpoint::Breakpoint;
-use super::{COMMANDS, state};
+use super::state;
 use crate::trace::{Snapshot, describe_cause, describe_form, describe_instruction, with_changes};
 use crate::{input, terminal};
+
+pub(super) const COMMANDS: &str = "\
+Debugger commands, one a line on standard input:
+  break flow NAME            stop before a flow's first statement
+  break screen NAME          stop before a flow's screen, such as pay.amount
+  break node NAME            stop at the start of a node's code
+  break line FILE:LINE       stop before a line
+  break symbol NAME          stop before a symbol's handler runs
+  break flag NAME            stop after a flag has changed
+  break, delete N            list the breakpoints; remove one
+  step [N], continue         run N statements or instructions; run to a breakpoint or a screen
+  > TEXT, dial               answer the screen; hang up and dial again
+  print                      show the stack, answers, values, flags and data
+  set FLAG, reset FLAG       change a flag
+  handler SYMBOL = TEXT      supply a handler's result; also `accepts`, `refuses`, `fails 7`, `real`
+  help, quit";
 
 /// What the person asks for while a screen waits.
 pub(super) enum Request {

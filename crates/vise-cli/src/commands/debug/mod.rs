@@ -10,7 +10,7 @@ use vise_app::Network;
 use crate::app::AppArgs;
 use crate::subscriber::{Subscriber, SubscriberArgs};
 use crate::terminal;
-use debugger::{Debugger, Request};
+use debugger::{COMMANDS, Debugger, Request};
 
 /// Step through a dialog, with breakpoints
 #[derive(clap::Args)]
@@ -26,22 +26,6 @@ pub(crate) struct Args {
     #[command(flatten)]
     subscriber: SubscriberArgs,
 }
-
-const COMMANDS: &str = "\
-Debugger commands, one a line on standard input:
-  break flow NAME            stop before a flow's first statement
-  break screen NAME          stop before a flow's screen, such as pay.amount
-  break node NAME            stop at the start of a node's code
-  break line FILE:LINE       stop before a line
-  break symbol NAME          stop before a symbol's handler runs
-  break flag NAME            stop after a flag has changed
-  break, delete N            list the breakpoints; remove one
-  step [N], continue         run N statements or instructions; run to a breakpoint or a screen
-  > TEXT, dial               answer the screen; hang up and dial again
-  print                      show the stack, answers, values, flags and data
-  set FLAG, reset FLAG       change a flag
-  handler SYMBOL = TEXT      supply a handler's result; also `accepts`, `refuses`, `fails 7`, `real`
-  help, quit";
 
 pub(crate) fn run(args: Args) -> Result<ExitCode> {
     let (folder, engine) = args.app.load(Network::On)?;
