@@ -260,3 +260,42 @@ fn a_finding_in_a_flow_is_reached_past_lists_secrets_and_conditions() {
         );
     }
 }
+
+#[test]
+fn calls_to_the_example_flows_are_saved_as_tests_that_pass() {
+    let wallet = Dev::fixture("wallet");
+    wallet.send(&[
+        "",
+        "1",
+        "2580",
+        "2580",
+        "1",
+        "2",
+        "0712 345 678",
+        "1,250.50",
+        "2580",
+    ]);
+    let text = wallet.saved();
+    assert!(
+        text.contains("| Receipt {...}\n| Balance KES 3,749.50"),
+        "{text}"
+    );
+
+    let cooperative = Dev::fixture("cooperative");
+    cooperative.send(&[
+        "",
+        "3",
+        "አበበ",
+        "12345678",
+        "1/2/1990",
+        "1",
+        "1",
+        "2580",
+        "2580",
+    ]);
+    let text = cooperative.saved();
+    assert!(
+        text.contains("date ") && text.contains("\nsaved members"),
+        "{text}"
+    );
+}

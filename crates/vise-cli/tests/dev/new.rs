@@ -15,27 +15,34 @@ fn count_files(folder: &Path) -> usize {
 }
 
 #[test]
-fn the_new_application_passes_check_and_test() {
-    let top = TempDir::new().unwrap();
-    let printed = run(top.path(), &["new", "apps/my shop"]).unwrap();
-    assert!(
-        printed.contains("  cd 'apps/my shop'\n  vise dev "),
-        "{printed}"
-    );
+fn both_new_applications_pass_check_and_test() {
+    for (starter, options) in [("flow", &[][..]), ("assembly", &["--assembly"])] {
+        let top = TempDir::new().unwrap();
+        let printed = run(top.path(), &[&["new", "apps/my shop"], options].concat()).unwrap();
+        assert!(
+            printed.contains("  cd 'apps/my shop'\n  vise dev "),
+            "{printed}"
+        );
 
-    let shop = top.path().join("apps/my shop");
-    let checked = run(&shop, &["check"]).unwrap();
-    assert!(
-        checked.contains("2 languages") && checked.contains("0 errors, 0 warnings"),
-        "{checked}"
-    );
-    let tested = run(&shop, &["test"]).unwrap();
-    assert!(
-        tested.contains("8 of 8 nodes and 10 of 10 choices\n2 passed, 0 failed"),
-        "{tested}"
-    );
-    let starter = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/commands/new/starter");
-    assert_eq!(count_files(&shop), count_files(&starter));
+        let shop = top.path().join("apps/my shop");
+        let checked = run(&shop, &["check"]).unwrap();
+        assert!(
+            checked.contains("2 languages") && checked.contains("0 errors, 0 warnings"),
+            "{checked}"
+        );
+        let tested = run(&shop, &["test"]).unwrap();
+        assert!(tested.contains("2 passed, 0 failed"), "{tested}");
+        let counts: Vec<&str> = tested.split_whitespace().collect();
+        let counts: Vec<&[&str]> = counts.windows(3).filter(|words| words[1] == "of").collect();
+        assert!(
+            !counts.is_empty() && counts.iter().all(|words| words[0] == words[2]),
+            "{tested}"
+        );
+        let source = Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("src/commands/new")
+            .join(starter);
+        assert_eq!(count_files(&shop), count_files(&source));
+    }
 }
 
 #[test]

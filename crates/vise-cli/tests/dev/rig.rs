@@ -36,17 +36,23 @@ impl Dev {
         Self::on(app)
     }
 
-    /// What `vise new` writes.
+    /// What `vise new --assembly` writes.
     pub fn shop() -> Self {
         let app = App(TempDir::new().unwrap());
-        run(app.0.path(), &["new", "."]).unwrap();
+        run(app.0.path(), &["new", "--assembly", "."]).unwrap();
         Self::on(app)
     }
 
     pub fn wallet() -> Self {
+        Self::fixture("wallet-assembly")
+    }
+
+    pub fn fixture(name: &str) -> Self {
         let app = App(TempDir::new().unwrap());
         copy(
-            &Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures/wallet"),
+            &Path::new(env!("CARGO_MANIFEST_DIR"))
+                .join("../../fixtures")
+                .join(name),
             app.0.path(),
         );
         Self::on(app)
