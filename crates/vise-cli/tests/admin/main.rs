@@ -19,6 +19,7 @@ mod browser;
 #[path = "../serve/client.rs"]
 mod client;
 mod commands;
+mod cooperative;
 #[allow(dead_code)]
 #[path = "../dev/http.rs"]
 mod http;
