@@ -53,6 +53,8 @@ pub struct Explorer {
     /// For each method and URL, in the order in which they first appear, each line that stubs it.
     known_replies: Vec<Vec<HttpStub>>,
     known_dates: Vec<SystemTime>,
+    /// By the name of a flow's screen, the inputs that it took.
+    known_answers: BTreeMap<String, Vec<String>>,
     setup: Setup,
 }
 
@@ -87,6 +89,7 @@ impl Explorer {
             known_outcomes: BTreeMap::new(),
             known_replies: Vec::new(),
             known_dates: Vec::new(),
+            known_answers: BTreeMap::new(),
             setup: Setup::default(),
         }
     }
@@ -132,6 +135,14 @@ impl Explorer {
                 }
                 _ => {}
             }
+        }
+        self
+    }
+
+    /// Prefers a run's [`answers`](super::Run::answers) at the questions that have a `check`, such as a PIN.
+    pub fn learn_answers(mut self, answers: impl IntoIterator<Item = (String, String)>) -> Self {
+        for (screen, input) in answers {
+            self.known_answers.entry(screen).or_default().push(input);
         }
         self
     }
@@ -188,6 +199,7 @@ impl Explorer {
             let mut subscriber = Subscriber {
                 rng: rng.fork(),
                 known: &known,
+                answers: &self.known_answers,
                 attempt: Attempt {
                     start,
                     stubs: self.choose_stubs(&mut rng),
@@ -212,6 +224,7 @@ impl Explorer {
 struct Subscriber<'a> {
     rng: Rng,
     known: &'a [&'a str],
+    answers: &'a BTreeMap<String, Vec<String>>,
     attempt: Attempt,
 }
 
@@ -251,6 +264,16 @@ impl Subscriber<'_> {
     fn input(&mut self, engine: &Engine, session: &Session, care: u32) -> String {
         let (offered, takes_any) = offered(engine, session, self.attempt.stubs.date);
         let offered: Vec<&str> = offered.iter().map(String::as_str).collect();
+        let screen = session.dialog.flow.screen.as_ref().filter(|_| takes_any);
+        if let Some(answers) = screen.and_then(|screen| self.answers.get(&*screen.name))
+            && self.rng.u32(..12) < care
+        {
+            return pick(
+                &mut self.rng,
+                &Vec::from_iter(answers.iter().map(String::as_str)),
+            )
+            .to_owned();
+        }
         let chooses = self.rng.u32(..10) < care && !(takes_any && self.rng.bool());
         let recent = self
             .attempt

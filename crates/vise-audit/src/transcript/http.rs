@@ -18,6 +18,7 @@ pub struct HttpStubs(Arc<Mutex<Vec<HttpStub>>>);
 
 /// What a stubbed request gets.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum HttpReply {
     /// A status and a body.
     Response(u16, String),

@@ -25,6 +25,8 @@ pub struct Run {
     pub updated: Option<String>,
     /// The session of the last subscriber who dialled, as the transcript leaves it.
     pub session: Session,
+    /// Each input that the screen of a flow took, after the name of that screen.
+    pub answers: Vec<(String, String)>,
 }
 
 /// One place where a transcript and the application part.
@@ -53,6 +55,7 @@ impl Transcript {
             engine,
             setup,
             saved: Vec::new(),
+            answers: Vec::new(),
             dialled: None,
             session: Session::new(DEFAULT_SUBSCRIBER),
             others: HashMap::new(),
@@ -76,6 +79,7 @@ impl Transcript {
             mismatches: player.mismatches,
             updated,
             session: player.session,
+            answers: player.answers,
         }
     }
 }
@@ -87,6 +91,7 @@ struct Player<'a> {
     setup: &'a Setup,
     /// The service code that the next `dial` names.
     dialled: Option<String>,
+    answers: Vec<(String, String)>,
     /// What the last turn saved.
     saved: Vec<SavedForm>,
     stubs: Stubs,
@@ -172,6 +177,13 @@ impl Player<'_> {
         if let (Some(code), Some(call)) = (self.dialled.take(), &mut self.session.call) {
             call.service_code = code;
         }
+        let asked = self
+            .session
+            .dialog
+            .flow
+            .screen
+            .as_ref()
+            .map(|screen| screen.name.to_string());
         let target = Target {
             engine: self.engine,
             setup: self.setup,
@@ -182,6 +194,13 @@ impl Player<'_> {
             input.unwrap_or_default(),
             Some(self.coverage),
         );
+        if played
+            .result
+            .as_ref()
+            .is_ok_and(|screen| !screen.invalid_input)
+        {
+            self.answers.extend(asked.zip(input.map(str::to_owned)));
+        }
         self.saved = played.saved;
         let failures = played.failures.iter();
         self.failures

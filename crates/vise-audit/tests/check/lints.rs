@@ -109,19 +109,20 @@ fn texts_without_words_need_no_translation() {
 }
 
 #[test]
-fn another_script_is_reported_once() {
-    let app = || {
+fn another_script_is_reported_only_among_gsm_texts() {
+    let app = |label, last| {
         case(&[
-            ("root.vis", "DOWN a 1 1"),
-            ("root.hbs", "ሰላም {{! ’ }}"),
+            ("root.vis", "DOWN a 1 go"),
+            ("go.label", label),
+            ("root.hbs", "ሰላም’"),
             ("a.vis", "HALT"),
-            ("a.hbs", "ደህና ሁን።"),
+            ("a.hbs", last),
         ])
     };
-    app()
-        .with(|settings| settings.layout.unit = Unit::Gsm)
-        .finds(&["non-gsm-character root.hbs:1"]);
-    app().finds(&[]);
+    let gsm = |case: Case| case.with(|settings| settings.layout.unit = Unit::Gsm);
+    gsm(app("Go", "ደህና ሁን።")).finds(&[]);
+    gsm(app("Go", "Bye {{! ’ }}")).finds(&["non-gsm-character root.hbs:1"]);
+    app("Go", "Bye").finds(&[]);
 }
 
 #[test]

@@ -152,3 +152,40 @@ fn the_explorer_answers_questions_and_gets_past_a_back_end_with_the_stubs() {
         "{transcript}"
     );
 }
+
+#[test]
+fn the_explorer_types_at_a_check_what_got_past_it_in_a_transcript() {
+    let question = |number| {
+        format!(
+            "  ask pin{number} secret 4 'PIN {number}'\n    check hpin\n    tries 1: end 'No'\n"
+        )
+    };
+    let text = format!(
+        "flow root\n{}  get missing 5\n  end 'Bye'",
+        (1..=6).map(question).collect::<String>()
+    );
+    let engine = Engine::new(flows(&text).application()).handler("hpin", |call| {
+        Ok(if call.input() == format!("258{}", &call.screen()[8..]) {
+            Reply::accept()
+        } else {
+            Reply::refuse("No")
+        })
+    });
+    let typed: String = (1..=6)
+        .map(|number| format!("> 258{number}\n| {{...}}\n"))
+        .collect();
+    let transcript: Transcript = format!("handler missing = 1\ndial\n| {{...}}\n{typed}")
+        .parse()
+        .unwrap();
+    let run = transcript.run(&engine, &mut Coverage::default());
+    let explorer = Explorer::new(1).subscribers(4);
+    assert!(explorer.run(&engine).discoveries.is_empty());
+    assert_eq!(
+        explorer
+            .learn_answers(run.answers)
+            .run(&engine)
+            .discoveries
+            .len(),
+        1
+    );
+}

@@ -131,7 +131,7 @@ fn an_applications_text_cannot_drive_the_terminal() {
 
 #[test]
 fn the_graph_comes_in_three_formats() {
-    let wallet = repository().join("fixtures/wallet");
+    let wallet = repository().join("fixtures/wallet-assembly");
     assert!(vise(&wallet, "graph").stdout.starts_with("flowchart LR\n"));
     assert!(
         vise(&wallet, "graph --format dot")

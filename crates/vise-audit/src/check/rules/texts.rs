@@ -60,7 +60,10 @@ pub(super) fn find(context: &mut Context<'_>) {
         .filter(translates_labels)
         .collect();
     let default_has_templates = default_has_templates(model);
-    for used in uses(context) {
+    let uses = uses(context);
+    let in_gsm = |language: &&Option<Language>| !is_in_another_script(context, &uses, **language);
+    let in_gsm: Vec<_> = model.languages.iter().filter(in_gsm).copied().collect();
+    for used in uses {
         empty_texts(context, &used, default_has_templates);
         for &language in model
             .languages
@@ -82,6 +85,7 @@ pub(super) fn find(context: &mut Context<'_>) {
                 missing_translation(context, &used, source, language);
             }
             if model.application.settings().layout.unit == Unit::Gsm
+                && in_gsm.contains(&language)
                 && (is_own || language == model.languages[0])
             {
                 foreign_characters(context, &used, source, language, &mut scripts);
@@ -240,7 +244,37 @@ fn missing_translation<'a>(
     }
 }
 
-/// A language written in another script is told so once, not for each of its texts.
+/// Whether a character is a letter that no GSM text can stand in for.
+fn is_script(character: char) -> bool {
+    character.is_alphabetic()
+        && gsm::septets(character).is_none()
+        && gsm::plain_equivalent(character).is_none()
+}
+
+/// Whether most of a language's own texts have letters of another script, so that its screens are meant to be UCS-2.
+fn is_in_another_script<'a>(
+    context: &Context<'a>,
+    uses: &[Use<'a>],
+    language: Option<Language>,
+) -> bool {
+    let (mut worded, mut foreign) = (0, 0);
+    for used in uses {
+        let source = used.source(context, language);
+        if source.is_some_and(|source| source.language == language)
+            || language == context.model.languages[0]
+        {
+            let characters = || {
+                shown_characters(used.written(source), used.text.is_template())
+                    .map(|(_, character)| character)
+            };
+            worded += usize::from(characters().any(char::is_alphabetic));
+            foreign += usize::from(characters().any(is_script));
+        }
+    }
+    2 * foreign > worded
+}
+
+/// Words in another script are reported once for a language, not for each text.
 fn foreign_characters<'a>(
     context: &mut Context<'a>,
     used: &Use<'a>,
@@ -253,8 +287,6 @@ fn foreign_characters<'a>(
     let mut foreign: Vec<_> = characters
         .filter(|(_, character)| gsm::septets(*character).is_none())
         .collect();
-    let is_script =
-        |character: char| character.is_alphabetic() && gsm::plain_equivalent(character).is_none();
     if let Some(letter) = foreign
         .iter()
         .copied()

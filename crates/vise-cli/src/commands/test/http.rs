@@ -25,9 +25,7 @@ impl HttpClient for StubbedClient {
     fn send(&self, request: HttpRequest) -> HttpFuture<'_> {
         let reply = match (self.stubs.reply(&request.method, &request.url), &self.real) {
             (Some(HttpReply::Response(status, body)), _) => Ok(response(status, body)),
-            (Some(HttpReply::Failure), _) => {
-                Err(HttpError::new("no reply came, as the transcript says"))
-            }
+            (Some(_), _) => Err(HttpError::new("no reply came, as the transcript says")),
             (None, Some(real)) => return real.send(request),
             // Offline, secrets are empty, so the URL can be shown.
             (None, None) => Err(HttpError::new(format!(

@@ -80,7 +80,9 @@ pub(crate) fn run(args: Args) -> Result<ExitCode> {
         match play(file, &engine, &setup, &mut coverage) {
             Ok((transcript, run)) => {
                 failed += usize::from(!conclude(file, &name, &run, args.update)?);
-                explorer = explorer.learn_from(&transcript, run.session);
+                explorer = explorer
+                    .learn_from(&transcript, run.session)
+                    .learn_answers(run.answers);
             }
             Err(problem) => {
                 failed += 1;
