@@ -19,6 +19,7 @@ pub fn application(rng: &mut Rng) -> Case {
     layout.menu_size = pick(rng, &[0, 0, 0, 40]);
     (layout.repeat_template, layout.transliterate) = (rng.bool(), rng.bool());
     case.settings.go_vise = rng.u8(..4) == 0;
+    case.settings.fit_values = rng.u8(..3) == 0;
     case.settings.cache_size = pick(rng, &[65_536, 65_536, 50]);
     case.settings
         .flags

@@ -124,16 +124,21 @@ impl LastStep {
             .language
             .filter(|language| application.languages().contains(language));
         let usage = application.settings().layout.measure(&screen.text);
+        let has_costly_value = dialog
+            .values
+            .iter()
+            .any(|value| value.text.contains(['ሀ', '₮', '[']));
         let is_it = |known: &ScreenSize| {
             // Values outside the GSM alphabet, pages and error lines are measured in other ways.
             let is_comparable = !known.is_paged
                 && dialog.notice.is_none()
-                && known.usage.encoding == usage.encoding;
+                && known.usage.encoding == usage.encoding
+                && !has_costly_value;
             *known.node == *screen.node
                 && known.language == language
                 && (!has_halted || known.line == application.line(*at))
                 && known.labels.starts_with(&labels)
-                && (known.is_paged || !screen.has_next)
+                && (known.is_paged || !screen.has_next || has_costly_value)
                 && (!is_comparable || usage.used <= known.usage.used)
         };
         // A screen with a fault for some values has no size, or only that of its worst case.
@@ -307,10 +312,23 @@ fn hostile(rng: &mut Rng, call: &Call<'_>, declaration: &Declaration) -> Outcome
         ),
         _ => pick(
             rng,
-            &[&['x'][..], &['€', 'x'], &['x', 'x', ' ', '\n'], &['\n']],
+            &[
+                &['x'][..],
+                &['x'],
+                &['€', 'x'],
+                &['x', 'x', ' ', '\n'],
+                &['\n'],
+                &['ሀ', 'x'],
+                &['x', '₮', '['],
+            ],
         ),
     };
-    let size = pick(rng, &sizes(call));
+    let excess = if call.application().settings().fit_values {
+        pick(rng, &[1, 4])
+    } else {
+        1
+    };
+    let size = pick(rng, &sizes(call)) * excess;
     let some = rng.usize(..=size);
     let mut content: String = (0..size).map(|_| pick(rng, alphabet)).collect();
     content.truncate(content.floor_char_boundary(pick(rng, &[0, some, size, size, size])));
@@ -382,7 +400,7 @@ fn codes(fault: &Fault) -> &'static [Code] {
         FaultKind::MissingHandler(_) => &[Code::MissingHandler],
         // A branch with two sinks outranks one that overflows.
         FaultKind::Screen(RenderError::Overflow(_) | RenderError::MenuOverflow(_)) => {
-            &[Code::Overflow, Code::TwoSinks]
+            &[Code::Overflow, Code::TwoSinks, Code::NonGsmValue]
         }
         FaultKind::Screen(RenderError::TwoSinks) => &[Code::TwoSinks],
         FaultKind::Screen(RenderError::Empty) => &[Code::EmptyScreen],

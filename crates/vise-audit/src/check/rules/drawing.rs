@@ -305,7 +305,8 @@ fn terminated_dialogs(context: &mut Context<'_>) {
                 Observed::FlowHandler(symbol) => (symbol, 0),
                 _ => continue,
             };
-            if model.symbol(symbol).source != Source::Handler || !tried.insert(size) {
+            let is_flow = model.program.is_flow(context.walk.node(seen.state));
+            if model.symbol(symbol).source != Source::Handler || !tried.insert((size, is_flow)) {
                 continue;
             }
             let mut outline = Outline::new(content);
@@ -313,7 +314,13 @@ fn terminated_dialogs(context: &mut Context<'_>) {
             let Some(worst) = model.application.settings().layout.worst_case(&outline) else {
                 continue;
             };
-            let Some(error) = &worst.error else { continue };
+            let Some(error) = &worst.error else {
+                // In a flow, that text is always fitted.
+                if !is_flow {
+                    encoding::foreign_last_words(context, seen, symbol, &outline, language);
+                }
+                continue;
+            };
             let what = format!(
                 "a dialog that `{}` ends with `TERMINATE`",
                 model.program.symbol_name(symbol)

@@ -1,14 +1,15 @@
 //! Screens that fit as they are counted, and that one character outside the GSM alphabet would break.
 
-use vise_engine::{Layout, Unit};
+use vise_engine::{Language, Layout, Unit};
 use vise_render::{Bound, Outline, RenderError, gsm};
+use vise_state::SymbolId;
 
 use super::candidate::Candidate;
 use super::characters::shown_characters;
 use super::context::Context;
 use super::screen::Screen;
 use crate::check::code::Code;
-use crate::check::walk::Need;
+use crate::check::walk::{Need, Observation};
 
 /// A letter that the GSM alphabet lacks, and that has no plain equivalent. It takes two bytes.
 const FOREIGN_LETTER: char = 'ж';
@@ -91,6 +92,42 @@ fn foreign_value(
         }
     }
     None
+}
+
+/// The same for the text with which a handler ends the dialog.
+pub(super) fn foreign_last_words(
+    context: &mut Context<'_>,
+    seen: &Observation,
+    symbol: SymbolId,
+    outline: &Outline<'_>,
+    language: Option<Language>,
+) {
+    let settings = context.model.application.settings();
+    let layout = &settings.layout;
+    let Some(Bound::UpTo(bytes)) = outline
+        .closing
+        .filter(|_| layout.unit == Unit::Gsm && layout.size > 0 && !settings.fit_values)
+    else {
+        return;
+    };
+    let text = FOREIGN_LETTER
+        .to_string()
+        .repeat(bytes.min(3 * layout.size as usize) / FOREIGN_LETTER.len_utf8());
+    let mut outline = outline.clone();
+    outline.closing = Some(Bound::Exactly(&text));
+    if let Some(RenderError::Overflow(usage) | RenderError::MenuOverflow(usage)) =
+        layout.worst_case(&outline).and_then(|worst| worst.error)
+    {
+        let message = format!(
+            "if `{}` ends the dialog with `TERMINATE` and text outside the GSM alphabet, a page may take {usage}; \
+             set `fit_values = true` in vise.toml, or shorten `_next` and `_previous`",
+            context.model.program.symbol_name(symbol)
+        );
+        let candidate = Candidate::new(Code::NonGsmValue, message)
+            .seen(seen)
+            .language(language);
+        context.report(candidate.once_for_each_language().unstable());
+    }
 }
 
 /// Measures the screen as a network would send it. Each language is told once, since one setting fixes all.
