@@ -1,6 +1,8 @@
 //! Around a record's body: a version byte before it, and a little-endian CRC-32 of both after it.
 
 use bincode::config::{Configuration, Limit, LittleEndian, Varint};
+use bincode::enc::write::Writer;
+use bincode::error::EncodeError;
 use serde::{Deserialize, Serialize};
 
 use super::RecordError;
@@ -16,12 +18,24 @@ pub(crate) const BINCODE: Configuration<LittleEndian, Varint, Limit<DECODE_LIMIT
 /// bincode counts each number at its full width, which is up to eight times its stored size.
 const DECODE_LIMIT: usize = 8 * MAX_RECORD_BYTES;
 
+/// bincode's own writer for a vector goes through `std::io`, which doubles the cost of each field.
+struct Output(Vec<u8>);
+
+impl Writer for Output {
+    #[inline(always)]
+    fn write(&mut self, bytes: &[u8]) -> Result<(), EncodeError> {
+        self.0.extend_from_slice(bytes);
+        Ok(())
+    }
+}
+
 /// `room` is a guess at the size, which saves allocations.
 pub(super) fn seal(body: &impl Serialize, room: usize) -> Result<Vec<u8>, RecordError> {
-    let mut bytes = Vec::with_capacity(room);
-    bytes.push(VERSION);
-    bincode::serde::encode_into_std_write(body, &mut bytes, BINCODE)
+    let mut output = Output(Vec::with_capacity(room));
+    output.0.push(VERSION);
+    bincode::serde::encode_into_writer(body, &mut output, BINCODE)
         .map_err(|_| RecordError::Damaged("it cannot be encoded"))?;
+    let Output(mut bytes) = output;
     let checksum = crc32fast::hash(&bytes);
     bytes.extend_from_slice(&checksum.to_le_bytes());
     if bytes.len() > MAX_RECORD_BYTES {

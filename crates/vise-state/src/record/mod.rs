@@ -21,7 +21,7 @@ use crate::{Data, Flags, Hash64, Language, PhoneCall, Session};
 use dialog::StoredDialog;
 
 /// Room for all but the data of a usual record, so that encoding mostly allocates once.
-const USUAL_BYTES: usize = 512;
+const USUAL_BYTES: usize = 1000;
 
 /// A session as it is stored. It can be read without the application, and through serde as JSON.
 /// The bytes and the JSON of every earlier version are read too.

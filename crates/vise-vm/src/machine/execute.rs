@@ -7,6 +7,7 @@ use crate::{Destination, FaultKind, MAX_STEPS, Op, SelectorId, path};
 
 impl<'a> Vm<'a> {
     /// Runs the first pending instruction.
+    #[inline(always)]
     pub(super) fn execute(&mut self, session: &mut Session) -> Step {
         let Some(position) = session.dialog.pending.first() else {
             return self.run_out(session);

@@ -3,14 +3,14 @@
 use vise_state::{Dialog, Notice, Session};
 
 use super::{State, Vm};
-use crate::Program;
+use crate::MAX_INPUT_BYTES;
 
 impl<'a> Vm<'a> {
     pub(super) fn take_input(&mut self, session: &mut Session, input: &'a str) {
         let (dialog, input) = (&mut session.dialog, input.trim());
         dialog.notice = None;
         self.state = State::Showing;
-        if !Program::can_be_typed(input) {
+        if input.len() > MAX_INPUT_BYTES || input.contains(char::is_control) {
             dialog.notice = Some(Notice::RefusedInput);
         } else if dialog.flow.screen.is_some() {
             self.take_flow_input(session, input);

@@ -181,6 +181,8 @@ impl<'a> Vm<'a> {
     }
 
     /// Runs one instruction, or one of the VM's own steps between instructions.
+    // Inlined into `run`, it saves a function call for each instruction.
+    #[inline(always)]
     pub fn step(&mut self, session: &mut Session) -> Result<Option<Yield>, Fault> {
         let outcome = match self.state {
             State::Running => self.execute(session),

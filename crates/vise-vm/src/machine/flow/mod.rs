@@ -15,6 +15,7 @@ use crate::flow::{
 use crate::{FaultKind, MAX_RECALLED_BYTES, idempotency_key, path};
 
 impl<'a> Vm<'a> {
+    #[inline(never)]
     pub(super) fn execute_flow(&mut self, session: &mut Session, position: Position) -> Step {
         let Some(instruction) = self.program.flow_instruction(position) else {
             return Ok(());
