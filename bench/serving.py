@@ -1,5 +1,6 @@
 """Benchmarks of `vise serve` under wrk, on loopback."""
 import json
+import os
 import re
 import shutil
 import statistics
@@ -10,12 +11,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import processes
-from common import BENCH, ROOT, VISE, WORKLOAD, WORKLOAD_FILE, output, table, write_application
+from common import BENCH, EXAMPLES, ROOT, VISE, WORKLOAD, WORKLOAD_FILE, output, table, write_application
 
-SECONDS = 10
-ROUNDS = 3
+SECONDS = int(os.environ.get("LOAD_SECONDS", 10))
+ROUNDS = int(os.environ.get("LOAD_ROUNDS", 3))
 CONNECTIONS = 64
 SUBSCRIBERS = 20_000
+INPUTS: list[str] = [*WORKLOAD["inputs"], "9"]
+REPLIES = [f"CON {screen}" for screen in WORKLOAD["screens"]] + ["END Goodbye"]
 
 
 @dataclass
@@ -34,30 +37,46 @@ class Load:
 COLUMNS = ["Turns a second", "p50", "p99", "Peak memory"]
 
 
+def cumulative_texts(inputs: list[str]) -> list[str]:
+    return ["*".join(inputs[:count]) for count in range(len(inputs) + 1)]
+
+
+def write_dialog(path: Path, inputs: list[str], replies: list[str]) -> Path:
+    """A file for dialogs.lua: what a subscriber sends, and every reply that is right."""
+    texts = cumulative_texts(inputs)
+    path.write_text(f"return {{ texts = {{{json.dumps(texts)[1:-1]}}}, replies = {{{json.dumps(replies)[1:-1]}}} }}")
+    return path
+
+
+def serve(application: Path, store: object) -> list[object]:
+    return [VISE, "serve", application, "--listen", "127.0.0.1:0", "--store", store]
+
+
+def load(command: list[object], dialog: Path, subscribers: int = SUBSCRIBERS, seconds: int = SECONDS,
+         connections: int = CONNECTIONS) -> Load:
+    with processes.running(command) as server:
+        before = server.cpu_seconds()
+        report = output("wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout=10s", "-s", BENCH / "dialogs.lua",
+                        server.ready, "--", dialog, subscribers)
+        turns, microseconds, p50, p99, failed = map(int, re.findall(r"RESULT (.*)", report)[0].split())
+        if failed or not turns:
+            sys.exit(f"{failed} of {turns} replies were missing or wrong under {command}")
+        cpu = (server.cpu_seconds() - before) / turns * 1e6
+        return Load(turns, turns / microseconds * 1e6, p50 / 1000, p99 / 1000, cpu, server.peak_mebibytes())
+
+
 class Driver:
     """Plays whole dialogs: dial, the workload's twelve inputs, then Quit."""
 
     def __init__(self, scratch: Path) -> None:
         self.application = write_application(scratch / "served")
-        inputs = [*WORKLOAD["inputs"], "9"]
-        texts = ["*".join(inputs[:count]) for count in range(len(inputs) + 1)]
-        replies = [f"CON {screen}" for screen in WORKLOAD["screens"]] + ["END Goodbye"]
-        self.dialog = scratch / "dialog.lua"
-        self.dialog.write_text(f"return {{ texts = {{{json.dumps(texts)[1:-1]}}}, replies = {{{json.dumps(replies)[1:-1]}}} }}")
+        self.dialog = write_dialog(scratch / "dialog.lua", INPUTS, REPLIES)
 
     def vise(self, store: object) -> list[object]:
-        return [VISE, "serve", self.application, "--listen", "127.0.0.1:0", "--store", store]
+        return serve(self.application, store)
 
     def load(self, command: list[object], subscribers: int = SUBSCRIBERS, seconds: int = SECONDS) -> Load:
-        with processes.running(command) as server:
-            before = server.cpu_seconds()
-            report = output("wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "--timeout=10s", "-s", BENCH / "dialogs.lua",
-                            server.ready, "--", self.dialog, subscribers)
-            turns, microseconds, p50, p99, failed = map(int, re.findall(r"RESULT (.*)", report)[0].split())
-            if failed:
-                sys.exit(f"{failed} of {turns} replies were missing or wrong under {command}")
-            cpu = (server.cpu_seconds() - before) / turns * 1e6
-            return Load(turns, turns / microseconds * 1e6, p50 / 1000, p99 / 1000, cpu, server.peak_mebibytes())
+        return load(command, self.dialog, subscribers, seconds)
 
 
 def median(loads: list[Load]) -> Load:
@@ -81,6 +100,14 @@ def peer(scratch: Path) -> None:
     base = median(next(iter(loads.values()))).rate
     rows = [[name, *median(each).cells(), f"{median(each).rate / base:.1f}"] for name, each in loads.items()]
     table("Against a peer", ["Server", *COLUMNS, "Times the peer"], rows)
+
+
+def smpp(_: Path) -> None:
+    rows = []
+    for calls, window in [(1, 10), (1000, 10), (1000, 100)]:
+        rates = [int(output(EXAMPLES / "link_turns", calls, window, SECONDS).split()[0]) for _ in range(ROUNDS)]
+        rows.append([f"{calls:,}", str(window), f"{statistics.median_low(rates):,}"])
+    table("One SMPP link", ["Calls at once", "Window", "Turns a second"], rows)
 
 
 def fill(scratch: Path, store: object, sessions: int) -> float:
