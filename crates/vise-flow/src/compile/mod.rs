@@ -33,7 +33,16 @@ pub(crate) fn compile(
         unread_words,
     } = parsed;
     if flows.is_empty() {
-        return Vec::new();
+        let is_all_empty = mistakes.is_empty() && builder.node_names().next().is_none();
+        let empty = files.first().filter(|_| is_all_empty).map(|file| {
+            let root = &builder.settings().root;
+            Problem::error("this file holds no flow")
+                .file(&file.name)
+                .help(format!(
+                    "write `flow {root}`, and indent its statements below it"
+                ))
+        });
+        return empty.into_iter().collect();
     }
     let nodes: BTreeSet<String> = builder.node_names().map(str::to_owned).collect();
     let mut entered: BTreeSet<String> = builder

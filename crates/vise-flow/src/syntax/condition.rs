@@ -10,7 +10,19 @@ use crate::report::quoted;
 
 impl Cursor<'_> {
     pub(super) fn condition(&mut self) -> Read<Condition> {
-        self.any(0)
+        let condition = self.any(0)?;
+        let Some(next) = self.peek() else {
+            return Ok(condition);
+        };
+        let help = match next.text.as_str() {
+            "&&" | "AND" => "write `and`",
+            "||" | "OR" => "write `or`",
+            _ => return Ok(condition),
+        };
+        Err(next.place.mistake(
+            format!("{} does not join conditions", quoted(&next.text)),
+            help,
+        ))
     }
 
     fn any(&mut self, depth: usize) -> Read<Condition> {

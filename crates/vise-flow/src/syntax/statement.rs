@@ -221,11 +221,19 @@ impl Parser<'_> {
         }
         let word = cursor.word("a type")?;
         if !Type::NAMES.contains(&word.text.as_str()) {
-            let help = suggest(
-                &word.text,
-                Type::NAMES,
-                format!("use {}", one_of(&Type::NAMES)),
-            );
+            let is_type_next = cursor.peek().is_some_and(|next| {
+                next.kind == Kind::Word && Type::NAMES.contains(&next.text.as_str())
+            });
+            let help = if is_type_next {
+                let joined = format!("{}_{}", name.text, word.text);
+                format!("a name is one word, such as {}", quoted(&joined))
+            } else {
+                suggest(
+                    &word.text,
+                    Type::NAMES,
+                    format!("use {}", one_of(&Type::NAMES)),
+                )
+            };
             return Err(word
                 .place
                 .mistake(format!("there is no type {}", quoted(&word.text)), help));
@@ -257,6 +265,14 @@ impl Parser<'_> {
     fn pick(&mut self, cursor: &mut Cursor<'_>, place: &Place) -> Read<Action> {
         let name = cursor.name("the choice's name")?;
         let source = if cursor.take("from") {
+            if let Some(file) = cursor.peek()
+                && let Some(list) = file.text.strip_suffix(".csv")
+            {
+                return Err(file.place.mistake(
+                    "a list is named without `.csv`",
+                    format!("write {}", quoted(list)),
+                ));
+            }
             Some(cursor.name("a handler or a list, without `.csv`")?)
         } else {
             None
@@ -329,6 +345,10 @@ fn statement_word(cursor: &mut Cursor<'_>) -> Read<&'static str> {
     };
     let help = match first.text.as_str() {
         "flow" => "a flow starts at the left margin".to_owned(),
+        "elif" | "elsif" | "elseif" => "write `else if`".to_owned(),
+        "goto" => "write `go NAME`, or `do FLOW` to come back afterwards".to_owned(),
+        "back" => "Back is offered by itself; `again` starts this flow anew".to_owned(),
+        word if word.starts_with("//") => "a comment starts with `#`".to_owned(),
         word if OPTIONS.contains(&word) => {
             "it is an option: indent it deeper than its statement".to_owned()
         }

@@ -20,6 +20,22 @@ fn errors(source: &str) -> Vec<String> {
 }
 
 #[test]
+fn an_application_of_one_empty_file_is_told_to_write_a_flow() {
+    let builder = with_flows(Application::builder(settings()), "# To do\n");
+    let problems = builder.build().unwrap_err().problems;
+    assert_eq!(problems.len(), 1);
+    assert!(
+        problems[0]
+            .message
+            .starts_with("this file holds no flow; write `flow root`")
+    );
+    assert_eq!(
+        errors("# Beside a node, an empty file does no harm.\n"),
+        [""; 0]
+    );
+}
+
+#[test]
 fn each_mistake_gets_one_error_with_its_advice() {
     for (body, wanted) in [
         (
@@ -103,6 +119,34 @@ fn each_mistake_gets_one_error_with_its_advice() {
             "2: `swahili` is no language",
         ),
         ("else: end \".\"", "2: this `else` follows no `if`"),
+        (
+            "ask first name text 1..9 \"A\"\n  end \".\"",
+            "2: there is no type `name`; a name is one word, such as `first_name`",
+        ),
+        (
+            "if member: end \".\"\n  elif caller: end \".\"",
+            "3: there is no statement `elif`; write `else if`",
+        ),
+        (
+            "goto help",
+            "2: there is no statement `goto`; write `go NAME`",
+        ),
+        (
+            "back",
+            "2: there is no statement `back`; Back is offered by itself",
+        ),
+        (
+            "// A remark\n  end \".\"",
+            "2: there is no statement `//`; a comment starts with `#`",
+        ),
+        (
+            "pick town from towns.csv \"A\"\n  end \".\"",
+            "2: a list is named without `.csv`; write `towns`",
+        ),
+        (
+            "if member && caller: end \".\"\n  end \".\"",
+            "2: `&&` does not join conditions; write `and`",
+        ),
         (
             "do pey\nflow pay\n  end \".\"",
             "2: there is no flow `pey`; did you mean `pay`?",
