@@ -158,7 +158,25 @@ pub fn parse_toml<T: DeserializeOwned>(text: &str, file: &str) -> Result<T, Prob
 
 pub(crate) fn toml_problem(error: &toml::de::Error, file: &str, text: &str) -> Problem {
     let line = line_at(text, error.span().map_or(0, |span| span.start));
-    Problem::error(explain_typography(error.message().trim_end(), text, line))
+    let message = error.message().trim_end();
+    let problem = Problem::error(explain_typography(message, text, line))
         .file(file)
-        .line(line)
+        .line(line);
+    match advice_on_quotes(message) {
+        Some(advice) => problem.help(advice),
+        None => problem,
+    }
+}
+
+/// serde names Rust's types, such as `u32`, which do not tell an author that only the quotes are wrong.
+fn advice_on_quotes(message: &str) -> Option<&'static str> {
+    let (found, expected) = message
+        .strip_prefix("invalid type: ")?
+        .rsplit_once(", expected ")?;
+    match (found.split(' ').next()?, expected) {
+        ("integer", "a string") => Some("put the value in double quotes"),
+        ("string", "u16" | "u32" | "u64" | "usize") => Some("write a whole number, without quotes"),
+        ("string", "a boolean") => Some("write `true` or `false`, without quotes"),
+        _ => None,
+    }
 }

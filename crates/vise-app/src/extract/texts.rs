@@ -150,6 +150,12 @@ impl<'a> Collector<'a> {
         let Some((template, source)) = self.application.flow_text(text, None) else {
             return;
         };
+        // A text that is only a value, such as the built-in `{{reason}}`, has no words to translate.
+        if let [value] = template.placeholders()
+            && source.text == ["{{", &value.name, "}}"].concat()
+        {
+            return;
+        }
         let rooms = self.rooms(|screen| {
             let (name, place) = shown?;
             let is_shown = screen.name.as_deref() == Some(name);

@@ -79,3 +79,44 @@ fn a_spec_cannot_open_a_dialog_inside_a_flow() {
     );
     apply("[data]\nname = 'Awa'").unwrap();
 }
+
+#[test]
+fn a_key_that_is_numbered_as_on_paper_gets_a_warning() {
+    let flow = "flow root\n  menu \"Clinic\"\n    1. \"Book\"\n    2 \"Cancel\"\n  end \"Bye\"\n";
+    let folder = folder(&[("app.flow", flow)]);
+    let application = vise_app::load(folder.path()).unwrap();
+    let [warning] = application.warnings() else {
+        panic!("{:?}", application.warnings());
+    };
+    assert_eq!(warning.line, Some(3));
+    assert!(
+        warning
+            .message
+            .starts_with("typing `1` does not choose the key `1.`")
+    );
+}
+
+#[test]
+fn a_text_that_is_only_a_value_is_not_extracted() {
+    let flow = "flow root\n  get news 9\n  show \"{{news}}\"\n    1 \"More {{news}}\": again\n";
+    let folder = folder(&[("app.flow", flow)]);
+    let application = vise_app::load(folder.path()).unwrap();
+    let pot = Folder::open(folder.path())
+        .unwrap()
+        .extract(&application, &[])
+        .unwrap();
+    assert!(pot.contains("msgid \"More {{news}}\""), "{pot}");
+    assert!(!pot.contains("msgid \"{{"), "{pot}");
+}
+
+#[test]
+fn a_setting_with_the_wrong_quotes_is_told_so() {
+    for (settings, advice) in [
+        ("[menu]\nback = 0", "put the value in double quotes"),
+        ("size = \"160\"", "write a whole number, without quotes"),
+        ("transliterate = \"yes\"", "write `true` or `false`"),
+    ] {
+        let refused = first_screen(&[FORM, ("vise.toml", settings)], "");
+        assert!(refused.contains(advice), "{refused}");
+    }
+}

@@ -168,6 +168,7 @@ impl Compiler<'_> {
         let (at, mut exits, mut keys) = (code.reserve(place), Vec::new(), HashSet::default());
         for entry in &menu.entries {
             self.check_key(&entry.key, &mut keys);
+            self.warn_of_list_mark(&entry.key);
             let mut offered =
                 flow::Entry::new(&entry.key.text, self.text(&entry.label, true), code.here());
             offered.condition = entry
@@ -213,6 +214,18 @@ impl Compiler<'_> {
             return;
         };
         self.mistakes.push(place.mistake(message, help));
+    }
+
+    /// Lists on paper are numbered `1.` or `1)`, and a subscriber who types `1` would not match that key.
+    fn warn_of_list_mark(&mut self, Written { text: key, place }: &Written) {
+        let number = key.strip_suffix(['.', ')']);
+        if let Some(number) = number.filter(|number| number.parse::<u32>().is_ok()) {
+            let warning = Problem::warning(format!("typing {} does not choose the key {}", quoted(number), quoted(key)))
+                .file(self.file_name(place))
+                .line(place.line)
+                .help("write the number alone; `separator` under `[menu]` in vise.toml sets what follows it");
+            self.problems.push(warning);
+        }
     }
 
     fn ask(&mut self, code: &mut Code<'_>, ask: &Ask, place: &Place) {
