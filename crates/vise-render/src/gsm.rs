@@ -11,6 +11,7 @@ use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 /// use vise_render::gsm::septets;
 /// assert_eq!([septets('é'), septets('€'), septets('ç')], [Some(1), Some(2), None]);
 /// ```
+#[inline(always)]
 pub fn septets(character: char) -> Option<usize> {
     match character {
         '\x0c' | '^' | '{' | '}' | '\\' | '[' | '~' | ']' | '|' | '€' => Some(2),

@@ -258,6 +258,17 @@ impl Budget {
 }
 
 fn gsm_cost(text: &str) -> Cost {
+    // Most texts hold only these, which take one septet each.
+    if text
+        .bytes()
+        .all(|byte| matches!(byte, b'\n' | b' '..=b'Z' | b'a'..=b'z'))
+    {
+        return Cost {
+            narrow: text.len(),
+            wide: text.len(),
+            needs_wide: false,
+        };
+    }
     text.chars()
         .map(Cost::of_gsm)
         .fold(Cost::default(), Add::add)

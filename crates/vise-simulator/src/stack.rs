@@ -85,13 +85,13 @@ fn bound_name(binding: &Binding) -> BoundName {
 /// The names of the screens that Back can return to, the oldest first.
 pub(crate) fn answered_screens(application: &Application, dialog: &Dialog) -> Vec<String> {
     let program = application.program();
-    let name = |visit: &Visit| {
-        let node = program.node(&visit.frames.last()?.flow)?;
+    let name = |(flow, visit): (&str, &Visit)| {
+        let node = program.node(flow)?;
         let instruction = program.flow_instruction(Position {
             node,
             index: visit.index,
         })?;
         Some(instruction.screen()?.name.to_string())
     };
-    dialog.flow.history.iter().filter_map(name).collect()
+    dialog.flow.visits().filter_map(name).collect()
 }

@@ -39,6 +39,45 @@ impl FlowState {
         latest_of_each_name(self.bindings.iter().filter(|binding| binding.is_answer))
     }
 
+    /// The history, the oldest first, each screen with the name of its flow.
+    pub fn visits(&self) -> impl Iterator<Item = (&str, &Visit)> {
+        self.history.iter().scan("", |flow, visit| {
+            *flow = visit.frames.last().map_or(*flow, |frame| &frame.flow);
+            Some((*flow, visit))
+        })
+    }
+
+    /// Puts a screen that is being answered in the history, with its page and the session's path.
+    pub fn remember(&mut self, screen: OpenScreen, page: u32, path: u64) {
+        let has_moved = self.latest_frames() != self.frames;
+        self.history.push(Visit {
+            index: screen.index,
+            choices: screen.choices,
+            page,
+            bindings: self.bindings.len() as u32,
+            frames: if has_moved {
+                self.frames.clone()
+            } else {
+                Vec::new()
+            },
+            path: path.into(),
+        });
+    }
+
+    /// Takes the latest screen from the history, and makes the flows and names what they were there.
+    pub fn step_back(&mut self) -> Option<Visit> {
+        let frames = self.latest_frames().to_vec();
+        let visit = self.history.pop()?;
+        self.frames = frames;
+        self.bindings.truncate(visit.bindings as usize);
+        Some(visit)
+    }
+
+    fn latest_frames(&self) -> &[Frame] {
+        let visit = self.history.iter().rfind(|visit| !visit.frames.is_empty());
+        visit.map_or(&[], |visit| &visit.frames)
+    }
+
     /// Whether Back has somewhere to go.
     pub fn has_back(&self) -> bool {
         self.can_go_up || !self.history.is_empty()
@@ -217,7 +256,7 @@ impl Row {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Visit {
-    /// The index of the screen's instruction in the last of the frames' flows.
+    /// The index of the screen's instruction in its flow.
     pub index: u32,
     /// What it offered.
     pub choices: Choices,
@@ -225,22 +264,8 @@ pub struct Visit {
     pub page: u32,
     /// How many bindings there were.
     pub bindings: u32,
-    /// The flows that were running.
-    pub frames: Vec<Frame>,
+    /// The flows that were running. It is empty if they are those of the visit before, as they mostly are.
+    pub(crate) frames: Vec<Frame>,
     /// The session's [`path`](crate::Session::path) before the answer.
     pub path: Hash64,
-}
-
-impl Visit {
-    /// Remembers a screen that is being answered in this state.
-    pub fn new(screen: OpenScreen, page: u32, path: u64, state: &FlowState) -> Self {
-        Self {
-            index: screen.index,
-            choices: screen.choices,
-            page,
-            bindings: state.bindings.len() as u32,
-            frames: state.frames.clone(),
-            path: path.into(),
-        }
-    }
 }

@@ -123,8 +123,8 @@ impl<'a> Record<'a> {
 
     /// Makes a new session what the record holds. If code that the open dialog depends on has
     /// changed, the dialog is left out and all else stays.
-    pub fn restore(self, session: &mut Session, names: &impl Names) {
-        if let Some(dialog) = self.dialog {
+    pub fn restore(mut self, session: &mut Session, names: &impl Names) {
+        if let Some(dialog) = &mut self.dialog {
             match dialog.restore(&mut session.dialog, names) {
                 Some(()) => session.dialog.waiting_for = Some(names.fingerprint()),
                 None => session.dialog.end(),

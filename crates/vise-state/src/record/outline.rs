@@ -28,7 +28,7 @@ impl Outline {
             flow.iter().flat_map(|flow| flow.visible()),
         );
         Self {
-            path: dialog.stack.iter().map(|name| name.to_string()).collect(),
+            path: dialog.stack().iter().map(|name| name.to_string()).collect(),
             values: values
                 .map(|value| (value.symbol.to_string(), value.text.to_string()))
                 .collect(),

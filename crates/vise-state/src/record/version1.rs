@@ -74,12 +74,18 @@ impl From<Call> for PhoneCall {
 
 /// Gives `None` if the bytes describe no possible dialog.
 pub(super) fn read_dialog(bytes: &[u8]) -> Option<StoredDialog<'static>> {
-    let mut reader = Reader(bytes);
+    let mut reader = Reader {
+        bytes,
+        nodes: Vec::new(),
+        frames: 0,
+    };
+    reader.nodes = reader.list(|reader| reader.text().map(Name::from))?;
+    reader.frames = reader.nodes.len() as u32;
     let mut dialog = StoredDialog {
-        stack: reader.list(|reader| reader.text().map(Name::from))?,
+        frames: reader.frames,
         values: reader.list(Reader::value)?,
-        pending: reader.list(Reader::place)?,
-        menu: reader.list(Reader::place)?,
+        pending: reader.list(Reader::place)?.into(),
+        menu: reader.list(Reader::place)?.into(),
         page: reader.number()?,
         ..StoredDialog::default()
     };
@@ -93,30 +99,37 @@ pub(super) fn read_dialog(bytes: &[u8]) -> Option<StoredDialog<'static>> {
     if has(PREVIOUS_ENTRY) {
         dialog.previous = Some(reader.place()?);
     }
-    if has(FAILURE) {
-        dialog.notice = Some(StoredNotice::Failure {
+    let notice = if has(FAILURE) {
+        Some(StoredNotice::Failure {
             symbol: reader.text()?.into(),
             status: reader.word()?.cast_signed(),
-        });
+        })
     } else if has(INVALID_INPUT) {
-        dialog.notice = Some(StoredNotice::InvalidInput);
-    } else if has(REFUSED_INPUT) {
-        dialog.notice = Some(StoredNotice::RefusedInput);
-    }
+        Some(StoredNotice::InvalidInput)
+    } else {
+        has(REFUSED_INPUT).then_some(StoredNotice::RefusedInput)
+    };
+    dialog.notice = notice.map(Box::new);
     if has(FAREWELL) {
-        dialog.farewell = Some(reader.text()?.to_owned());
+        dialog.farewell = Some(reader.text()?.into());
     }
     dialog.code = reader.word()?.into();
-    (reader.0.is_empty() && dialog.is_possible()).then_some(dialog)
+    dialog.nodes = reader.nodes;
+    (reader.bytes.is_empty() && dialog.is_possible()).then_some(dialog)
 }
 
-struct Reader<'a>(&'a [u8]);
+struct Reader<'a> {
+    bytes: &'a [u8],
+    /// The stack, and then the node of each place that names one. The fingerprint counts each time that a node is named.
+    nodes: Vec<Name>,
+    frames: u32,
+}
 
 impl<'a> Reader<'a> {
     fn number(&mut self) -> Option<u32> {
         let mut number = 0u64;
         for shift in [0, 7, 14, 21, 28] {
-            let byte = *self.0.split_off_first()?;
+            let byte = *self.bytes.split_off_first()?;
             number |= u64::from(byte & 0x7f) << shift;
             if byte < 0x80 {
                 return number.try_into().ok();
@@ -126,12 +139,14 @@ impl<'a> Reader<'a> {
     }
 
     fn word(&mut self) -> Option<u64> {
-        Some(u64::from_le_bytes(self.0.split_off(..8)?.try_into().ok()?))
+        Some(u64::from_le_bytes(
+            self.bytes.split_off(..8)?.try_into().ok()?,
+        ))
     }
 
     fn text(&mut self) -> Option<&'a str> {
         let length = self.number()? as usize;
-        str::from_utf8(self.0.split_off(..length)?).ok()
+        str::from_utf8(self.bytes.split_off(..length)?).ok()
     }
 
     fn list<T>(&mut self, item: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
@@ -153,9 +168,11 @@ impl<'a> Reader<'a> {
     fn place(&mut self) -> Option<Place> {
         let place = self.number()?;
         let node = if place % 2 == 0 {
-            None
+            self.frames.checked_sub(1)?
         } else {
-            Some(self.text()?.into())
+            let name = self.text()?;
+            self.nodes.push(name.into());
+            self.nodes.len() as u32 - 1
         };
         Some(Place {
             node,

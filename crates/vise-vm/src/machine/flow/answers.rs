@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use vise_state::flow::{Binding, Visit};
+use vise_state::flow::Binding;
 use vise_state::{Dialog, Flags, Session};
 
 use super::jump;
@@ -60,9 +60,11 @@ impl<'a> Vm<'a> {
     }
 
     fn is_back(&self, dialog: &Dialog, key: &str) -> bool {
-        self.program
-            .back_key(dialog)
-            .is_some_and(|back| back == key)
+        key.starts_with(&self.program.options.back)
+            && self
+                .program
+                .back_key(dialog)
+                .is_some_and(|back| back == key)
     }
 
     fn read_answer(
@@ -237,8 +239,7 @@ impl<'a> Vm<'a> {
             .take()
             .filter(|_| !self.program.options.back.is_empty())
         {
-            let visit = Visit::new(screen, dialog.page, session.path, &dialog.flow);
-            dialog.flow.history.push(visit);
+            dialog.flow.remember(screen, dialog.page, session.path);
         }
     }
 
@@ -262,7 +263,7 @@ impl<'a> Vm<'a> {
 /// Phones add these invisible marks around digits in right-to-left text.
 fn without_direction_marks(input: &str) -> Cow<'_, str> {
     let is_mark = |character| matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    match input.contains(is_mark) {
+    match !input.is_ascii() && input.contains(is_mark) {
         true => input.replace(is_mark, "").trim().to_owned().into(),
         false => input.trim().into(),
     }

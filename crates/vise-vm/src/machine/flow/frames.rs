@@ -76,13 +76,13 @@ impl Vm<'_> {
     /// Returns to the latest screen of the history, and says whether there was one.
     pub(super) fn go_back(&self, session: &mut Session) -> bool {
         let dialog = &mut session.dialog;
-        let Some(visit) = dialog.flow.history.pop() else {
+        let outside = dialog.stack.len().saturating_sub(dialog.flow.frames.len());
+        let Some(visit) = dialog.flow.step_back() else {
             return false;
         };
-        dialog
-            .stack
-            .truncate(dialog.stack.len().saturating_sub(dialog.flow.frames.len()));
-        for node in visit
+        dialog.stack.truncate(outside);
+        for node in dialog
+            .flow
             .frames
             .iter()
             .filter_map(|frame| self.program.node(&frame.flow))
@@ -99,8 +99,6 @@ impl Vm<'_> {
         });
         let name = screen.map_or("", |screen| &screen.name);
         dialog.flow.screen = Some(OpenScreen::new(name, visit.index, visit.choices));
-        dialog.flow.frames = visit.frames;
-        dialog.flow.bindings.truncate(visit.bindings as usize);
         dialog.page = visit.page;
         jump(dialog, visit.index);
         session.path = visit.path.into();
