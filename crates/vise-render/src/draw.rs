@@ -12,7 +12,7 @@ use crate::template::Piece;
 use crate::{Content, ErrorLine, Layout, Page, RenderError, Unit, gsm};
 
 /// Enough for a usual screen, so that drawing allocates once.
-const USUAL_BYTES: usize = 192;
+pub(crate) const USUAL_BYTES: usize = 192;
 
 /// Gives each part the form in which it is sent.
 pub(crate) trait Spelling: Fn(&str) -> Cow<'_, str> + Copy {}

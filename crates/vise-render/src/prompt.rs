@@ -1,6 +1,7 @@
 //! The screens of flows: a text, perhaps entries, Back, and the reason for a refusal.
 
 use crate::content::Placement;
+use crate::draw::USUAL_BYTES;
 use crate::fit::Script;
 use crate::template::Piece;
 use crate::{Content, ErrorLine, Layout, Page, RenderError, Template, Value};
@@ -112,7 +113,7 @@ impl Layout {
         script: Script,
         page: u32,
     ) -> Result<Page, RenderError> {
-        let mut text = String::new();
+        let mut text = String::with_capacity(USUAL_BYTES);
         self.write_phrase(&mut text, prompt.text, script);
         let entries = prompt.entries.iter().map(|(key, label)| {
             let mut entry = [key, prompt.separator].concat();

@@ -258,7 +258,11 @@ impl Application {
                 ))
             }),
         };
-        flags.iter().map(number).collect()
+        let mut numbers = Vec::new();
+        for flag in flags {
+            numbers.push(number(flag)?);
+        }
+        Ok(numbers)
     }
 
     pub(crate) fn shared_name(&self, node: Option<NodeId>) -> Arc<str> {

@@ -7,6 +7,10 @@ use crate::MAX_BOUND_DIGITS;
 pub(crate) struct Amount(u128);
 
 impl Amount {
+    pub(super) fn whole(units: u64) -> Self {
+        Self(u128::from(units) * 100)
+    }
+
     /// Reads a bound as a flow writes it.
     pub(super) fn bound(text: &str) -> Option<Self> {
         Self::read(text, '.', true).filter(|_| !text.contains(','))

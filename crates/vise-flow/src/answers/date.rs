@@ -78,25 +78,25 @@ pub(super) fn read(input: &str) -> Option<Date> {
     if input.len() == 8 && is_digits(input) {
         return from_parts(&input[4..], &input[2..4], &input[..2]);
     }
-    let marked: Vec<&str> = input.split(['/', '-', '.']).map(str::trim).collect();
-    let parts = if marked.len() == 1 {
-        input.split_whitespace().collect()
-    } else {
-        marked
-    };
-    match parts.as_slice() {
+    let parts = three(input.split(['/', '-', '.']).map(str::trim))
+        .or_else(|| three(input.split_whitespace()));
+    match parts? {
         [day, month, year] if year.len() == 4 => from_parts(year, month, day),
         _ => read_iso(input),
     }
 }
 
-fn read_iso(text: &str) -> Option<Date> {
-    match text.split('-').collect::<Vec<_>>().as_slice() {
-        [year, month, day] if [year, month, day].map(|part| part.len()) == [4, 2, 2] => {
-            from_parts(year, month, day)
-        }
-        _ => None,
-    }
+/// Reads `YYYY-MM-DD`, which is also the form of a date's value.
+pub(super) fn read_iso(text: &str) -> Option<Date> {
+    let [year, month, day] =
+        three(text.split('-')).filter(|parts| parts.map(str::len) == [4, 2, 2])?;
+    from_parts(year, month, day)
+}
+
+/// The parts, if there are exactly three.
+fn three<'a>(mut parts: impl Iterator<Item = &'a str>) -> Option<[&'a str; 3]> {
+    let three = [parts.next()?, parts.next()?, parts.next()?];
+    parts.next().is_none().then_some(three)
 }
 
 fn from_parts(year: &str, month: &str, day: &str) -> Option<Date> {

@@ -4,9 +4,9 @@ use std::fmt;
 
 use vise_vm::MAX_INPUT_BYTES;
 
-use super::Complaint;
 use super::amount::Amount;
 use super::date::Bound;
+use super::{Complaint, phone};
 use crate::MAX_BOUND_DIGITS;
 use crate::report::quoted;
 
@@ -76,6 +76,21 @@ impl Type {
 
     pub(crate) fn is_secret(&self) -> bool {
         matches!(self, Self::Secret(..))
+    }
+
+    /// The length of its longest answer as it is shown.
+    pub(super) fn size(&self) -> u32 {
+        match *self {
+            Self::Text(_, most) | Self::Digits(_, most) | Self::Secret(_, most) => most,
+            Self::Number(_, most) => most.plain('.').len() as u32,
+            Self::Money(least, most) => {
+                most.grouped('.')
+                    .len()
+                    .max(most.just_below().max(least).grouped('.').len()) as u32
+            }
+            Self::Phone => phone::SIZE,
+            Self::Date(_) => "DD/MM/YYYY".len() as u32,
+        }
     }
 
     fn is_reversed(&self) -> bool {

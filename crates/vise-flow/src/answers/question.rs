@@ -37,12 +37,22 @@ impl Locale {
 
 #[derive(Debug)]
 pub(crate) struct Question {
-    pub(crate) kind: Type,
-    pub(crate) pattern: Option<Pattern>,
-    pub(crate) locale: Locale,
+    kind: Type,
+    pattern: Option<Pattern>,
+    locale: Locale,
+    size: u32,
 }
 
 impl Question {
+    pub(crate) fn new(kind: Type, pattern: Option<Pattern>, locale: Locale) -> Self {
+        Self {
+            size: kind.size(),
+            kind,
+            pattern,
+            locale,
+        }
+    }
+
     /// Reads input as the type, apart from the range of a date.
     fn read_type(&self, input: &str) -> Option<Answer> {
         let mark = self.locale.decimal_mark;
@@ -107,7 +117,7 @@ impl Question {
                 .map(|length| filled("1234567890", length))
                 .into(),
             Type::Number(least, most) | Type::Money(least, most) => {
-                let one = Amount::bound("1").map_or(least, |one| one.clamp(least, most));
+                let one = Amount::whole(1).clamp(least, most);
                 [one, least, most, most.just_below()]
                     .map(|amount| amount.plain(mark))
                     .into()
@@ -126,7 +136,7 @@ impl AnswerReader for Question {
         let answer = self.read_type(input).ok_or_else(|| self.type_refusal())?;
         if let Type::Date(Some((first, last))) = self.kind {
             let (first, last) = (first.at(now_ms), last.at(now_ms));
-            if date::read(&answer.value).is_none_or(|day| day < first || day > last) {
+            if date::read_iso(&answer.value).is_none_or(|day| day < first || day > last) {
                 return Err(Refusal::between(
                     "_bad_date_range",
                     date::shown(first),
@@ -141,17 +151,7 @@ impl AnswerReader for Question {
     }
 
     fn size(&self) -> u32 {
-        match self.kind {
-            Type::Text(_, most) | Type::Digits(_, most) | Type::Secret(_, most) => most,
-            Type::Number(_, most) => most.plain('.').len() as u32,
-            Type::Money(least, most) => {
-                most.grouped('.')
-                    .len()
-                    .max(most.just_below().max(least).grouped('.').len()) as u32
-            }
-            Type::Phone => phone::SIZE,
-            Type::Date(_) => "DD/MM/YYYY".len() as u32,
-        }
+        self.size
     }
 
     fn is_secret(&self) -> bool {
@@ -162,8 +162,11 @@ impl AnswerReader for Question {
         let (Type::Number(least, most) | Type::Money(least, most)) = self.kind else {
             return false;
         };
-        Amount::bound(key)
-            .is_some_and(|amount| amount.plain('.') == key && (least..=most).contains(&amount))
+        let is_plain = is_digits(key) && (key == "0" || !key.starts_with('0'));
+        is_plain
+            && key
+                .parse()
+                .is_ok_and(|units| (least..=most).contains(&Amount::whole(units)))
     }
 
     fn examples(&self, now_ms: u64) -> Vec<String> {

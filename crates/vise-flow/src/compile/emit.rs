@@ -244,11 +244,7 @@ impl Compiler<'_> {
             ask.error.as_ref(),
             true,
         );
-        let reader = Question {
-            kind: ask.kind.clone(),
-            pattern: ask.pattern.clone(),
-            locale: self.locale,
-        };
+        let reader = Question::new(ask.kind.clone(), ask.pattern.clone(), self.locale);
         let mut compiled = flow::Ask::new(screen, &ask.name.text, Arc::new(reader));
         let at = code.reserve(place);
         let exit = (ask.check.is_some() || ask.tries.is_some()).then(|| code.reserve(place));
