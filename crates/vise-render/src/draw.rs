@@ -125,6 +125,7 @@ impl<'a, S: Spelling> Writer<'a, S> {
     }
 
     /// Writes every menu entry, and returns what they cost together.
+    #[inline(always)]
     fn write_entries(&mut self) -> Cost {
         let start = self.page.text.len() + usize::from(!self.page.text.is_empty());
         for entry in self.content.menu {

@@ -4,7 +4,7 @@ use crate::content::Placement;
 use crate::draw::USUAL_BYTES;
 use crate::fit::Script;
 use crate::template::Piece;
-use crate::{Content, ErrorLine, Layout, Page, RenderError, Template, Value};
+use crate::{Content, ErrorLine, Layout, Page, RenderError, Template, Unit, Value};
 
 /// Everything that one screen of a flow is drawn from. Its values are always fitted.
 #[derive(Clone, Copy)]
@@ -95,9 +95,19 @@ impl Layout {
             }
             Phrase::Value(value) => self.unit.is_plain(value.text),
         });
-        self.in_fitting_script(is_plain, page, |script, page| {
-            self.draw_prompt(prompt, script, page)
-        })
+        let draw = |script, page| self.draw_prompt(prompt, script, page);
+        let drawn = self.in_fitting_script(is_plain, page, draw)?;
+        // A wrong PIN must not go unexplained because one character of a name has halved the room.
+        let lacks_reason = |drawn: &Page| !prompt.reason.is_empty() && drawn.error_detail.is_none();
+        if prompt.kind == PromptKind::Secret
+            && self.unit == Unit::Gsm
+            && !is_plain
+            && lacks_reason(&drawn)
+        {
+            let latin = draw(Script::Latin, page).ok();
+            return Ok(latin.filter(|latin| !lacks_reason(latin)).unwrap_or(drawn));
+        }
+        Ok(drawn)
     }
 
     /// A phrase with its values in place, each cut to its size.

@@ -237,6 +237,7 @@ impl Budget {
     }
 
     /// The length in bytes of the longest prefix of `text` that fits `copies` times beside `fixed`.
+    #[inline(always)]
     pub(crate) fn longest_prefix(self, text: &str, copies: usize, fixed: Cost) -> usize {
         match self.unit {
             _ if self.narrow == usize::MAX => text.len(),
@@ -257,6 +258,8 @@ impl Budget {
     }
 }
 
+// Kept apart, it lets the count of bytes be inlined.
+#[inline(never)]
 fn gsm_cost(text: &str) -> Cost {
     // Most texts hold only these, which take one septet each.
     if text

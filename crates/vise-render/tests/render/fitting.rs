@@ -149,6 +149,25 @@ fn a_foreign_character_does_not_hide_why_a_secret_was_refused() {
 }
 
 #[test]
+fn a_foreign_value_does_not_hide_why_a_secret_was_refused() {
+    let template = Template::parse(&format!("{} {{{{v}}}}", "x".repeat(60))).unwrap();
+    let values = [Value::sized("Ng’ang’a", 20)];
+    let mut prompt = Prompt::new(PromptKind::Secret, Phrase::Template(&template, &values));
+    assert!(
+        gsm(160)
+            .render_prompt(&prompt, 0)
+            .unwrap()
+            .text
+            .ends_with("Ng’ang’a")
+    );
+    prompt.reason = "Wrong PIN.";
+    assert_eq!(
+        gsm(160).render_prompt(&prompt, 0).unwrap().text,
+        format!("Wrong PIN.\n{} Ng'ang'a", "x".repeat(60))
+    );
+}
+
+#[test]
 fn rows_are_shown_in_latin_letters_before_they_are_split() {
     let (title, row) = (
         "x".repeat(48),
