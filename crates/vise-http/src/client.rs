@@ -41,7 +41,9 @@ pub(crate) struct Limits {
 /// Why a request got no reply. No message quotes a path, a query, a header or a body.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SendError {
-    #[error("the network is off for this command")]
+    #[error(
+        "the network is off; in a transcript, give the result with a `handler` line, or pass `--network`"
+    )]
     Offline,
     #[error("no whole reply came within {0:?}")]
     Timeout(Duration),
