@@ -10,6 +10,7 @@ mod disasm;
 mod funnel;
 mod graph;
 mod i18n;
+mod manual;
 mod new;
 mod private_file;
 mod results;
@@ -41,6 +42,7 @@ pub(crate) enum Command {
     Asm(asm::Args),
     Disasm(disasm::Args),
     Completions(completions::Args),
+    Manual(manual::Args),
 }
 
 impl Command {
@@ -63,6 +65,7 @@ impl Command {
             Self::Asm(args) => asm::run(args),
             Self::Disasm(args) => disasm::run(args),
             Self::Completions(args) => completions::run(args),
+            Self::Manual(args) => manual::run(args),
         }
     }
 
