@@ -28,14 +28,14 @@ pub enum Instruction {
         /// Whether the flag must be set, rather than clear.
         mode: bool,
     },
-    /// Calls a handler and keeps its result, unless the symbol has a value already.
+    /// Runs a handler and keeps its result, unless the symbol has a value already.
     Load {
         /// The name of the handler and of its value.
         symbol: Text,
         /// The most bytes that the value may have. With 0 it has no limit, and is paged.
         size: u32,
     },
-    /// Calls the handler of a loaded symbol again, and exposes the new value.
+    /// Runs the handler of a loaded symbol again, and exposes the new value.
     Reload {
         /// The loaded symbol.
         symbol: Text,

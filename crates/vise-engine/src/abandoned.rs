@@ -12,7 +12,7 @@ impl Engine {
 
     /// Runs the `_abandoned` handler for a session's open dialog, if there are both. It gets the
     /// dialog's screen and answers, and no input. What it does to the data and the application's flags
-    /// stays. The dialog is left as it is, so the caller must see to it that this runs only once.
+    /// stays. The dialog is left as it is, so the host program must see to it that this runs only once.
     pub async fn abandon(
         &self,
         session: &mut Session,

@@ -14,7 +14,7 @@ pub struct View {
     pub previous: Option<EntryId>,
     /// Whether `MSINK` has run.
     pub menu_is_sink: bool,
-    /// The symbol of the last `LOAD` that called its handler.
+    /// The symbol of the last `LOAD` that ran its handler.
     pub last_loaded: Option<SymbolId>,
 }
 

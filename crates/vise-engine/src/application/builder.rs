@@ -153,7 +153,7 @@ impl ApplicationBuilder {
         self
     }
 
-    /// Adds a problem that the caller found, to be reported with the rest.
+    /// Adds a problem that was found elsewhere, to be reported with the rest.
     pub fn problem(mut self, problem: Problem) -> Self {
         self.problems.push(problem);
         self
