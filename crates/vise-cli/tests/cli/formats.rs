@@ -70,7 +70,10 @@ fn check_flow_is_whole(scratch: &Scratch) {
          To whom?\n1:Amina\n2:አበበ\n0:Back\n\nA note for አበበ?\n0:Back\n\n1,250.50 to አበበ in Moyale\n"
     );
     let shown = scratch.ok(&format!("vise session show {ID} --reveal"), "");
-    assert!(shown.contains("swa") && shown.contains("amount = \"1250.50\""), "{shown}");
+    assert!(
+        shown.contains("swa") && shown.contains("amount = \"1250.50\""),
+        "{shown}"
+    );
 }
 
 #[test]
