@@ -1,4 +1,5 @@
 //! Flows from their source to their screens.
+#![allow(clippy::unwrap_used, clippy::panic)]
 
 mod answers;
 mod assembly;

@@ -1,4 +1,5 @@
 //! The VM alone, with no engine: each test gives it code and input, and looks at the session.
+#![allow(clippy::unwrap_used, clippy::panic)]
 
 mod flows;
 mod handlers;
