@@ -62,7 +62,7 @@ def lua(_: Path) -> None:
         lengths = (1, 3) if case in LONG_LUA_CASES else ()
         instructions = instructions_a_round([LUA_COST, case], [], *lengths) / LUA_CALLS_A_TURN
         rows.append([case, f"{instructions:,.0f}", f"{statistics.median(run[case] for run in runs):.2f} µs"])
-    table("A handler call", ["Case", "Instructions", "Time"], rows)
+    table("A Lua handler", ["Case", "Instructions", "Time"], rows)
 
 
 def check(_: Path) -> None:
