@@ -18,3 +18,4 @@ pub use diagnostic::{Diagnostic, MAX_DIAGNOSTICS};
 pub use disassemble::{Disassembly, DisassemblyWarning, disassemble};
 pub use flags::FlagNames;
 pub use report::{Report, escape_controls};
+pub use wording::closest;

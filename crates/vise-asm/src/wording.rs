@@ -26,16 +26,19 @@ pub(crate) fn shown(word: &str) -> String {
 }
 
 /// The candidate that `word` is most likely a misspelling of, in any letter case.
-pub(crate) fn closest<'a>(
-    word: &str,
-    candidates: impl Iterator<Item = &'a str>,
-) -> Option<&'a str> {
+///
+/// ```
+/// assert_eq!(vise_asm::closest("Balnce", ["amount", "balance"]), Some("balance"));
+/// assert_eq!(vise_asm::closest("pin", ["amount", "balance"]), None);
+/// ```
+pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if word.len() > MAX_COMPARED_BYTES {
         return None;
     }
     let word = word.to_lowercase();
     let most_edits = word.chars().count().div_ceil(3);
     candidates
+        .into_iter()
         .filter(|candidate| candidate.len().abs_diff(word.len()) <= most_edits)
         .map(|candidate| {
             (

@@ -93,23 +93,9 @@ pub(crate) fn suggest<'a>(
     candidates: impl IntoIterator<Item = &'a str>,
     advice: impl Into<String>,
 ) -> String {
-    // Comparing two words takes the product of their lengths.
-    let word = word[..word.floor_char_boundary(MAX_NAME_BYTES)].to_lowercase();
-    let most_edits = word.chars().count().div_ceil(3);
-    let near = candidates
-        .into_iter()
-        .filter(|candidate| candidate.len().abs_diff(word.len()) <= most_edits);
-    let closest = near
-        .map(|candidate| {
-            (
-                strsim::osa_distance(&word, &candidate.to_lowercase()),
-                candidate,
-            )
-        })
-        .min();
-    match closest {
-        Some((edits, candidate)) if edits <= most_edits => format!("did you mean `{candidate}`?"),
-        _ => advice.into(),
+    match vise_asm::closest(word, candidates) {
+        Some(candidate) => format!("did you mean `{candidate}`?"),
+        None => advice.into(),
     }
 }
 

@@ -16,9 +16,6 @@ type Key = (u32, Arc<str>);
 /// What to add to the counts, as `[shown, answered, refused, left]`.
 type Change = [i64; 4];
 
-/// Calls are counted as showings of this name, which no node or flow in a file can have.
-const CALLS: &str = "(calls)";
-
 const ASKED: Change = [1, 0, 0, 1];
 const SHOWN: Change = [1, 0, 0, 0];
 const ANSWERED: Change = [0, 1, 0, -1];
@@ -53,7 +50,7 @@ pub(crate) fn is_unfinished(session: &Session) -> bool {
 
 impl Changes {
     pub(crate) fn count_call(&mut self, today: u32) {
-        self.0.push(((today, CALLS.into()), SHOWN));
+        self.0.push(((today, ScreenCounts::CALLS.into()), SHOWN));
     }
 
     /// Counts a turn. One that ended in a fault has no screen.

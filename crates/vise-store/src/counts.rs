@@ -24,6 +24,9 @@ pub struct ScreenCounts {
 }
 
 impl ScreenCounts {
+    /// Calls that open are counted as showings of this name, which no node or flow in a file can have.
+    pub const CALLS: &str = "(calls)";
+
     /// The counts `[shown, answered, refused, left]` of a screen on a day.
     pub fn new(day: u32, screen: impl Into<String>, counts: [i64; 4]) -> Self {
         let [shown, answered, refused, left] = counts;

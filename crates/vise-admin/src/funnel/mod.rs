@@ -69,9 +69,6 @@ pub enum Detail {
     ByDay,
 }
 
-/// The name under which a server counts the calls that open.
-const CALLS: &str = "(calls)";
-
 impl Funnel {
     /// `counts` are sorted by day.
     pub(crate) fn new(
@@ -122,7 +119,9 @@ fn add_up(counts: &[ScreenCounts], places: &[Place]) -> (u64, Vec<Step>) {
             *sum = sum.saturating_add(more);
         }
     }
-    let calls = sums.remove(CALLS).map_or(0, |[shown, ..]| shown);
+    let calls = sums
+        .remove(ScreenCounts::CALLS)
+        .map_or(0, |[shown, ..]| shown);
     let mut steps = Vec::new();
     for place in places {
         let sum = sums.remove(place.screen.as_str());

@@ -31,13 +31,7 @@ impl<'a> Levels<'a> {
             {
                 levels.read(file, text, 1, "#");
             }
-            for language in application
-                .languages()
-                .iter()
-                .copied()
-                .map(Some)
-                .chain([None])
-            {
+            for language in application.languages_and_plain() {
                 if let Some((_, source)) = application.template(node, language)
                     && let Some(file) = source
                         .file

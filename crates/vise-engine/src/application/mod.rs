@@ -101,6 +101,11 @@ impl Application {
         &self.languages
     }
 
+    /// Each of the [`languages`](Self::languages), and then `None` for the texts as they are written.
+    pub fn languages_and_plain(&self) -> impl Iterator<Item = Option<Language>> {
+        self.languages.iter().copied().map(Some).chain([None])
+    }
+
     /// The language in which a session is served.
     pub fn language_of(&self, session: &Session) -> Option<Language> {
         session.language.or(self.settings.language)

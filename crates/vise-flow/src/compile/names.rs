@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use foldhash::HashSet;
+use vise_asm::FlagNames;
 use vise_engine::{Flags, Settings};
 use vise_vm::flow::{self, CALLER, REASON};
 
@@ -13,6 +14,7 @@ pub(super) struct Names<'a> {
     /// The best that any statement makes of each name.
     bound: BTreeMap<&'a str, Bound>,
     flags: BTreeMap<String, u32>,
+    flag_names: FlagNames,
     unread_words: &'a HashSet<String>,
 }
 
@@ -36,6 +38,7 @@ impl<'a> Names<'a> {
                 .iter()
                 .map(|flag| (flag.name.clone(), flag.number))
                 .collect(),
+            flag_names: settings.flag_names(),
             unread_words,
         };
         for statement in flows.iter().flat_map(|flow| all_statements(&flow.block)) {
@@ -134,22 +137,12 @@ impl<'a> Names<'a> {
         })
     }
 
-    /// As in assembly, a declared name is found in another letter case too, unless that could mean two flags.
+    /// Flags are named as in assembly, but the VM's own are out of a flow's reach.
     fn find_flag(&self, written: &str) -> Option<u32> {
-        let number = written
-            .parse()
-            .ok()
-            .filter(|number| (Flags::FIRST_USER..Flags::COUNT).contains(number));
-        number.or(self.flags.get(written).copied()).or_else(|| {
-            let mut alike = self
-                .flags
-                .iter()
-                .filter(|(name, _)| name.eq_ignore_ascii_case(written))
-                .map(|(_, number)| *number);
-            alike
-                .next()
-                .filter(|first| alike.all(|other| other == *first))
-        })
+        let number = written.parse().ok();
+        number
+            .or_else(|| self.flag_names.get(written))
+            .filter(|number| (Flags::FIRST_USER..Flags::COUNT).contains(number))
     }
 
     pub(super) fn condition(

@@ -99,6 +99,19 @@ impl Instruction {
             _ => None,
         }
     }
+
+    /// The names that it leaves empty when it is refused, fails or runs out of tries.
+    pub fn emptied_names(&self) -> impl Iterator<Item = &str> {
+        let own = match self {
+            Self::Pick(pick) => Some(&pick.name),
+            Self::Get(handler, _) | Self::Run(handler, _) => Some(&handler.symbol),
+            _ => None,
+        };
+        let fields = self.handler().into_iter().flat_map(|used| &used.fields);
+        own.into_iter()
+            .chain(fields.map(|(name, _)| name))
+            .map(String::as_str)
+    }
 }
 
 /// One of the texts of an application's flows.

@@ -129,19 +129,7 @@ pub(super) fn on_success<'a>(engine: &'a Engine, instruction: &'a Instruction) -
 
 /// What a statement binds when it is refused, fails or runs out of tries.
 pub(super) fn on_giving_up(instruction: &Instruction) -> Vec<Binding<'_>> {
-    let own = match instruction {
-        Instruction::Pick(pick) => Some(&pick.name),
-        Instruction::Get(handler, _) | Instruction::Run(handler, _) => Some(&handler.symbol),
-        _ => None,
-    };
-    let fields = instruction
-        .handler()
-        .into_iter()
-        .flat_map(|handler| &handler.fields);
-    let emptied = own
-        .into_iter()
-        .chain(fields.map(|(name, _)| name))
-        .map(|name| Binding::empty(name));
+    let emptied = instruction.emptied_names().map(Binding::empty);
     emptied.chain([Binding::any(REASON, REASON_SIZE)]).collect()
 }
 
@@ -189,13 +177,7 @@ fn from_written_rows<'a>(application: &Application, pick: &'a Pick) -> Binding<'
         return Binding::any(&pick.name, pick.size);
     };
     let mut width = Width::default();
-    for language in application
-        .languages()
-        .iter()
-        .copied()
-        .map(Some)
-        .chain([None])
-    {
+    for language in application.languages_and_plain() {
         for (_, label) in rows {
             let Some((template, _)) = application.flow_text(*label, language) else {
                 continue;

@@ -107,12 +107,7 @@ fn sources(application: &Application) -> HashMap<&str, &str> {
                 .code_source(node)
                 .and_then(|(file, text)| Some((file, text?))),
         );
-        let languages = application
-            .languages()
-            .iter()
-            .copied()
-            .map(Some)
-            .chain([None]);
+        let languages = application.languages_and_plain();
         let templates = languages
             .filter_map(|language| application.template(node, language))
             .map(|(_, source)| source);

@@ -165,16 +165,7 @@ impl Vm<'_> {
         reason: String,
         target: u32,
     ) {
-        let own = match instruction {
-            Instruction::Pick(pick) => Some(&pick.name),
-            Instruction::Get(handler, _) | Instruction::Run(handler, _) => Some(&handler.symbol),
-            _ => None,
-        };
-        let fields = instruction
-            .handler()
-            .into_iter()
-            .flat_map(|handler| &handler.fields);
-        for name in own.into_iter().chain(fields.map(|(name, _)| name)) {
+        for name in instruction.emptied_names() {
             let mut emptied = Binding::new(name, "", 0);
             emptied.is_answer = matches!(instruction, Instruction::Pick(_));
             dialog.flow.bindings.push(emptied);
