@@ -65,8 +65,13 @@ impl<'a> Fields<'a> {
     }
 
     pub(crate) fn set_text(&mut self, path: &str, text: impl Into<String>) {
+        self.set_text_with(path, || text.into());
+    }
+
+    /// The text is made only if the field is wanted.
+    pub(super) fn set_text_with(&mut self, path: &str, text: impl FnOnce() -> String) {
         self.set(path, || Value {
-            text: text.into(),
+            text: text(),
             is_literal: false,
         });
     }
