@@ -79,9 +79,12 @@ pub(crate) fn install(lua: &Lua, limits: &Limits, body: Function) -> mlua::Resul
 
 /// Starts the count for an invocation. It fails if the deadline has passed already.
 pub(crate) fn begin(lua: &Lua, deadline: Option<Instant>) -> mlua::Result<()> {
-    meter(lua)?.deadline = deadline;
-    reset(lua)?;
-    charge(lua, 0)
+    let mut meter = meter(lua)?;
+    meter.deadline = deadline;
+    meter.reset();
+    let has_time = deadline.is_none_or(|deadline| meter.running_since < deadline);
+    drop(meter);
+    if has_time { Ok(()) } else { charge(lua, 0) }
 }
 
 /// Gives the whole allowance again, since the top level and the handler each have their own.

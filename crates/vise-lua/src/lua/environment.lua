@@ -89,14 +89,20 @@ local LOADING = {
   end,
 }
 
----@type fun(name: string): any, string?
-function template.require(name)
-  if type(name) ~= "string" then error("require takes a name such as \"lib.money\"") end
+---@type fun(name: string): { path: string, bind: fun(globals: table): function }
+local function file_of(name)
   if not files[name] then
     local path, bind = host.load_module(name)
     files[name] = { path = path, bind = bind }
   end
-  local path = files[name].path
+  return files[name]
+end
+
+---@type fun(name: string): any, string?
+function template.require(name)
+  if type(name) ~= "string" then error("require takes a name such as \"lib.money\"") end
+  local file = file_of(name)
+  local path = file.path
   local module = modules[path]
   if module then
     if rawequal(getmetatable(module), LOADING) then
@@ -106,7 +112,7 @@ function template.require(name)
   end
   local mark <close> = setmetatable({ path }, LOADING)
   modules[path] = mark
-  module = files[name].bind(globals)(name, path)
+  module = file.bind(globals)(name, path)
   if module == nil then module = true end
   modules[path] = module
   return module, path
@@ -142,11 +148,17 @@ local has_G = host.can_reach "_G"
 local string_metatable = getmetatable ""
 string_metatable.__metatable = false
 
----Makes the globals for the next invocation.
+-- If `handlers.lua` fails, so does the invocation. So one mark that is never closed serves them all.
+local entry, entry_mark = file_of "handlers", setmetatable({}, LOADING)
+local entry_path = entry.path
+local top_level ---@type function?
+
+---Makes the globals for the next invocation, and binds `handlers.lua` to them.
 ---@param time integer?
 function host.new_globals(time)
   forget_seed()
-  globals, modules, fixed_time, has_read_clock = copy_globals(leaves), {}, time, false
+  globals, modules = copy_globals(leaves), { [entry_path] = entry_mark }
+  top_level, fixed_time, has_read_clock = entry.bind(globals), time, false
   if has_G then globals._G = globals end
   string_metatable.__index = globals.string or host.string
 end
@@ -156,8 +168,8 @@ end
 ---@return any
 function host.run_top_level(quiet)
   is_quiet = quiet
-  local handlers = template.require "handlers"
-  is_quiet = false
+  local handlers = top_level("handlers", entry_path)
+  modules[entry_path], is_quiet = handlers, false
   -- After `math.randomseed(os.time())`, all subscribers of one second would draw the same numbers.
   if has_read_clock then forget_seed() end
   if is_seeded and not quiet then
@@ -168,5 +180,5 @@ end
 
 ---Lets the collector have what the invocation made.
 function host.release_globals()
-  globals, modules, string_metatable.__index = nil, nil, nil
+  globals, modules, top_level, string_metatable.__index = nil, nil, nil, nil
 end

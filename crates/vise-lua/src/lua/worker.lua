@@ -5,6 +5,7 @@
 ---@type Host
 local host = ...
 local yield, isyieldable = coroutine.yield, coroutine.isyieldable
+local rawget, setmetatable, type, xpcall = rawget, setmetatable, type, xpcall
 local ask = host.ask ---@type fun(name: string, ...: any): any
 
 local methods = {}

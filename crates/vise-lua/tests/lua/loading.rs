@@ -28,6 +28,11 @@ fn a_fault_in_loading_names_its_file_and_line() {
             "lib/a.lua:1: lib/a.lua requires itself",
         ),
         (
+            "require 'lib.a'",
+            "require 'handlers'",
+            "lib/a.lua:1: handlers.lua requires itself",
+        ),
+        (
             "function a() end",
             "",
             "handlers.lua: the file must return a table",
@@ -50,6 +55,14 @@ fn a_fault_in_loading_names_its_file_and_line() {
     assert_eq!((error.file(), error.line()), (long.as_str(), Some(2)));
     let error = Scripts::new().compile().unwrap_err();
     assert_eq!((error.file(), error.line()), ("handlers.lua", None));
+}
+
+#[test]
+fn a_handler_that_requires_its_own_file_gets_the_running_table() {
+    let source =
+        "local M = {} function M.run() return tostring(require 'handlers' == M) end return M";
+    let rig = Rig::new(&Scripts::new().file("handlers.lua", source));
+    assert_eq!([rig.run("1"), rig.run("2")], ["true", "true"]);
 }
 
 #[test]
