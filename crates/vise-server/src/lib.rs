@@ -6,6 +6,7 @@ mod config;
 mod credentials;
 mod detached;
 mod listen;
+mod queue;
 mod refusal;
 mod routes;
 mod server;

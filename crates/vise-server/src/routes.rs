@@ -16,6 +16,7 @@ use vise_gateway::http::Route;
 use crate::access;
 use crate::config::Config;
 use crate::detached::Detached;
+use crate::queue::let_others_run;
 use crate::refusal::Refusal;
 use crate::shared::Shared;
 
@@ -63,7 +64,8 @@ where
         Err(refusal) => return refuse(&shared, refusal, client),
     };
     let uri = head.uri;
-    Detached::new(async move {
+    let_others_run().await;
+    let response = Detached::new(async move {
         let route = &shared.routes[index];
         let response = match route.answer(&uri, &body, arrived).await {
             Ok(response) => response,
@@ -84,7 +86,9 @@ where
         }
         response.map(Full::from)
     })
-    .await
+    .await;
+    let_others_run().await;
+    response
 }
 
 pub(crate) async fn read<B: Body<Error: Into<BoxError>>>(

@@ -52,8 +52,12 @@ async fn a_repeat_waits_as_long_as_the_turn_takes() {
 #[tokio::test(start_paused = true)]
 async fn handlers_do_not_start_when_the_wait_for_the_lease_took_their_time() {
     let rig = Rig::new("");
+    let second = async {
+        tokio::time::sleep(Duration::from_millis(1)).await;
+        rig.dial("b", "1*a").await
+    };
     assert_eq!(
-        tokio::join!(rig.dial("a", "6"), rig.dial("b", "1*a")),
+        tokio::join!(rig.dial("a", "6"), second),
         (end(FAULT), end(FAULT))
     );
     assert_eq!(rig.invoked(), ["stuck(6)"]);
