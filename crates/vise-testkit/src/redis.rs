@@ -1,6 +1,7 @@
 use std::io;
 use std::path::PathBuf;
 use std::process::Command;
+use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
@@ -119,6 +120,19 @@ impl Redis {
             Ok(self
                 .cli(&["info", "replication"])?
                 .contains("master_link_status:up"))
+        })
+    }
+
+    /// Makes a replica in a cluster the primary. Redis gives a failover up if the other primaries do not
+    /// vote for it in five seconds, as they do not just after another one, so this asks again.
+    pub fn take_over(&self) -> io::Result<()> {
+        let mut next_request = Instant::now();
+        wait_until("a replica to take over", || {
+            if next_request <= Instant::now() {
+                self.cli(&["cluster", "failover"])?;
+                next_request += Duration::from_secs(6);
+            }
+            Ok(self.cli(&["role"])?.starts_with("master"))
         })
     }
 

@@ -77,7 +77,7 @@ fn on_a_cluster() {
     first.set_frozen(false).unwrap();
     first.wait_for_primary().unwrap();
     service.expect_whole("back again as a replica");
-    assert_eq!(first.cli(&["cluster", "failover"]).unwrap(), "OK");
+    first.take_over().unwrap();
     replica.wait_for_primary().unwrap();
     service.expect_whole("demoted");
 }
