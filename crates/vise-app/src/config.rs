@@ -13,6 +13,8 @@ use crate::text::{explain_typography, line_at};
 
 pub(crate) const FILE: &str = "vise.toml";
 
+const MOVE_UP: &str = "if you mean the setting, move this line above the first `[table]`";
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Config {
@@ -97,7 +99,11 @@ fn unit<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Unit, D::Error> {
 }
 
 /// The settings in `text`, with its flags added to those that `pp.csv` declared.
-pub(crate) fn settings(text: &str, declared: Vec<FlagDeclaration>) -> Result<Settings, Problem> {
+pub(crate) fn settings(
+    text: &str,
+    declared: Vec<FlagDeclaration>,
+    warnings: &mut Vec<Problem>,
+) -> Result<Settings, Problem> {
     let config: Config = parse_toml(text, FILE)?;
     let mut settings = Settings::default();
     settings.root = config.root.unwrap_or(settings.root);
@@ -126,6 +132,17 @@ pub(crate) fn settings(text: &str, declared: Vec<FlagDeclaration>) -> Result<Set
 
     settings.flags = declared;
     for (name, entry) in config.flags {
+        let place = |problem: Problem| problem.file(FILE).line(line_at(text, entry.span().start));
+        let is_unset_setting = match name.as_str() {
+            "size" => config.size.is_none(),
+            "cache_size" => config.cache_size.is_none(),
+            _ => false,
+        };
+        if is_unset_setting {
+            let message =
+                format!("this declares a flag named `{name}`, since it is under `[flags]`");
+            warnings.push(place(Problem::warning(message).help(MOVE_UP)));
+        }
         let flag = match *entry.get_ref() {
             FlagEntry::Scoped(ScopedFlag {
                 number,
@@ -135,8 +152,10 @@ pub(crate) fn settings(text: &str, declared: Vec<FlagDeclaration>) -> Result<Set
                 FlagDeclaration::new(name, number)
             }
         };
-        flags::declare(&mut settings.flags, flag)
-            .map_err(|problem| problem.file(FILE).line(line_at(text, entry.span().start)))?;
+        flags::declare(&mut settings.flags, flag).map_err(|problem| match is_unset_setting {
+            true => place(problem.help(MOVE_UP)),
+            false => place(problem),
+        })?;
     }
     settings.flags.sort_by_key(|flag| flag.number);
     Ok(settings)

@@ -34,7 +34,7 @@ impl Folder {
                 "the folder `{shown}` cannot be read: {error}; name the folder that holds root.vis or the .flow files"
             ))
         })?;
-        let warnings = misnamed::fixed_names(&listing);
+        let mut warnings = misnamed::fixed_names(&listing);
         if warnings.iter().any(|problem| problem.is_error) {
             return Err(warnings.into());
         }
@@ -48,8 +48,8 @@ impl Folder {
             )
         };
         let config = text_of(config::FILE)?;
-        let settings =
-            config::settings(&config, flags::parse(&text_of(flags::FILE)?, flags::FILE)?)?;
+        let declared = flags::parse(&text_of(flags::FILE)?, flags::FILE)?;
+        let settings = config::settings(&config, declared, &mut warnings)?;
         Ok(Self {
             path,
             listing,

@@ -115,6 +115,10 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
 fn check(args: &Args) -> Result<(Folder, Engine, Report), BuildError> {
     let folder = args.app.open()?;
     let engine = folder.engine_with_http(Network::Off)?;
+    #[cfg(feature = "server")]
+    if !args.errors_only {
+        warn_of_server_table(&folder);
+    }
     let mut options = options(&folder)?;
     options.host_handlers |= args.host_handlers;
     options.budget = args.budget.unwrap_or(options.budget);
@@ -127,6 +131,19 @@ fn check(args: &Args) -> Result<(Folder, Engine, Report), BuildError> {
     }
     let report = vise_audit::check(&engine, &options);
     Ok((folder, engine, report))
+}
+
+/// A mistake there breaks no screen, so it does not fail the check.
+#[cfg(feature = "server")]
+fn warn_of_server_table(folder: &Folder) {
+    let Err(error) = super::serve::server_table(folder) else {
+        return;
+    };
+    let warnings = error.problems.into_iter().map(|mut problem| {
+        problem.is_error = false;
+        problem.note("note", "`vise serve` will refuse to start")
+    });
+    terminal::report_problems(&warnings.collect::<Vec<_>>());
 }
 
 /// The `[check]` table, with what the check needs of `[server]`.
@@ -145,7 +162,7 @@ pub(super) struct ServerSettings {
     pub(super) roots: BTreeMap<String, String>,
 }
 
-/// It is for `vise serve` to report what is wrong with that table.
+/// What is wrong with that table is reported apart.
 pub(super) fn server_settings(folder: &Folder) -> ServerSettings {
     folder.section("server").unwrap_or_default()
 }

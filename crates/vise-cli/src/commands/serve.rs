@@ -8,7 +8,7 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use vise_app::Network;
+use vise_app::{Folder, Network};
 use vise_engine::{BuildError, Engine, Problem};
 use vise_server::{Config, ConfigError, ListenError, Server};
 
@@ -106,9 +106,7 @@ async fn serve(server: &Server, args: &Args, written: &Config) -> Result<()> {
 /// The application, and its `[server]` table.
 fn load(app: &AppArgs) -> Result<(Engine, Config), BuildError> {
     let folder = app.open()?;
-    let config: Config = folder.section("server")?;
-    descriptions::check(&folder)?;
-    config.check().map_err(in_server_table)?;
+    let config = server_table(&folder)?;
     let engine = folder.engine_with_http(Network::On)?;
     config
         .check_roots(engine.application())
@@ -131,6 +129,13 @@ fn load(app: &AppArgs) -> Result<(Engine, Config), BuildError> {
         );
     }
     Ok((engine, config))
+}
+
+pub(super) fn server_table(folder: &Folder) -> Result<Config, BuildError> {
+    let config: Config = folder.section("server")?;
+    descriptions::check(folder)?;
+    config.check().map_err(in_server_table)?;
+    Ok(config)
 }
 
 fn in_server_table(error: ConfigError) -> BuildError {

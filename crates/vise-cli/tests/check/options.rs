@@ -256,3 +256,33 @@ fn each_root_of_the_server_is_proved() {
             .contains("`abuot`, which is no node or flow")
     );
 }
+
+#[test]
+#[cfg(feature = "server")]
+fn a_mistake_under_server_is_a_warning() {
+    let app = folder([
+        ("app.flow", "flow root\n  end \"Bye\""),
+        ("vise.toml", "[server]\ndeadlin = \"3s\""),
+    ]);
+    let outcome = vise(&app, "check --format json");
+    assert_eq!((outcome.json(), outcome.status), (json!([]), 0));
+    for part in ["warning: unknown field `deadlin`", "vise.toml:2"] {
+        assert!(outcome.stderr.contains(part), "{}", outcome.stderr);
+    }
+    assert_eq!(vise(&app, "check --errors-only").stderr, "");
+}
+
+#[test]
+fn a_setting_below_the_flags_is_pointed_out() {
+    for (settings, status, is_pointed_out) in [
+        ("[flags]\nmember = 8\nsize = 120", 0, true),
+        ("[flags]\ncache_size = 65536", 1, true),
+        ("size = 160\n[flags]\nsize = 9", 0, false),
+    ] {
+        let flow = ("app.flow", "flow root\n  end \"Bye\"");
+        let outcome = vise(folder([flow, ("vise.toml", settings)]), "check");
+        let said = outcome.stdout + &outcome.stderr;
+        assert_eq!(outcome.status, status, "{said}");
+        assert_eq!(said.contains("move this line"), is_pointed_out, "{said}");
+    }
+}
