@@ -15,6 +15,10 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+/// A served turn makes about a hundred small allocations, on which the system's allocator is slower.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Menu dialogs whose every screen fits, as on USSD
 #[derive(Parser)]
 #[command(name = "vise", version, after_help = EXAMPLES)]
